@@ -1,0 +1,76 @@
+"""The layouts that travel between cores, and the arithmetic that all of them share."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth.lib import data
+
+from ..model.formats import LOOPS, NARROW_BITS, SAMPLE_BITS, Parameters
+
+# Amaranth builds a view's fields and a component's ports at run time, so no type checker can follow them.
+View = Any
+Stream = Any
+
+
+def complex_layout(bits: int) -> data.StructLayout:
+    return data.StructLayout({"re": signed(bits), "im": signed(bits)})
+
+
+def samples_layout(channels: int) -> data.ArrayLayout:
+    return data.ArrayLayout(signed(SAMPLE_BITS), channels)
+
+
+def phasor_layout(parameters: Parameters) -> data.StructLayout:
+    return data.StructLayout({"value": complex_layout(parameters.phasor_bits), "filling": 1, "saturated": 1})
+
+
+def sequence_layout(parameters: Parameters) -> data.StructLayout:
+    return data.StructLayout({"value": complex_layout(parameters.phasor_bits), "filling": 1})
+
+
+def impedance_layout(parameters: Parameters) -> data.StructLayout:
+    """Z = value · 2^(exponent − quotient_fraction). It is a measurement only if no flag is set."""
+    value = complex_layout(parameters.quotient_bits)
+    return data.StructLayout({"value": value, "exponent": signed(6), "no_current": 1, "filling": 1, "saturated": 1})
+
+
+def selection_layout() -> data.StructLayout:
+    return data.StructLayout(
+        {"selected": len(LOOPS), "steady": len(LOOPS), "carrying": 3, "polarised": 1, "filling": 1}
+    )
+
+
+def inside_layout(parameters: Parameters) -> data.StructLayout:
+    return data.StructLayout({"zones": parameters.zones})
+
+
+def decision_layout(parameters: Parameters) -> data.StructLayout:
+    return data.StructLayout({"pickup": parameters.zones, "trip": parameters.zones})
+
+
+def held(shape: Any, name: str) -> View:
+    """A data register. With no reset it costs less, and can move into a DSP block."""
+    return Signal(shape, name=name, reset_less=True)
+
+
+def delayed(m: Module, value: View, enable: View = 1, *, reset_less: bool = True) -> View:
+    """`value`, one enabled clock later."""
+    result = Signal(value.shape(), name="delayed", reset_less=reset_less)
+    with m.If(enable):
+        m.d.sync += result.eq(value)
+    return result
+
+
+def saturate(value: View, bits: int) -> tuple[Value, Value]:
+    """A signed value held to `bits`, and whether it had to be."""
+    top = value[bits - 1 :]
+    over = top.any() & ~top.all()
+    return Mux(over, Cat((~value[-1]).replicate(bits - 1), value[-1]), value[:bits]).as_signed(), over
+
+
+def narrow(value: View, parameters: Parameters) -> Value:
+    return saturate(value[parameters.phasor_fraction :], NARROW_BITS)[0]
+
+
+def part_of(value: View, imaginary: View) -> Value:
+    return Mux(imaginary, value.im, value.re)

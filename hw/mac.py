@@ -1,0 +1,73 @@
+"""The multiply-accumulate pipeline inside every arithmetic core."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, signed
+from amaranth.lib.wiring import In, Out
+
+from ..model.formats import NARROW_BITS, WIDE_BITS
+from .core import Core
+from .formats import View, delayed, held
+
+
+class Mac(Core):
+    """Adds up ±a·b, a term per clock, and raises `done` `latency` clocks after a sum's `last` term.
+
+    `b` has 16 bits. Up to 16 bits of `a` take one 16×16 multiplier, and up to 31 take two. Each multiplier has
+    registers on both sides, because nextpnr does not time the inside of an iCE40 DSP.
+
+    `tag` travels with a term and comes out as `done_tag`. A sum begins at `start`, which is read `latency` − 1 clocks
+    after its first term. Nothing moves while `advance` is low.
+    """
+
+    def __init__(self, a_bits: int, terms: int, tag: Any = 0) -> None:
+        if a_bits > WIDE_BITS:
+            raise ValueError(f"two multipliers take at most {WIDE_BITS} bits, not {a_bits}")
+        self._is_wide = a_bits > NARROW_BITS
+        self.latency = 4 if self._is_wide else 3
+        self.total_shape = signed(a_bits + NARROW_BITS - 1 + terms.bit_length())
+        super().__init__(
+            {
+                "advance": In(1, init=1),
+                "valid": In(1),
+                "a": In(signed(a_bits)),
+                "b": In(signed(NARROW_BITS)),
+                "negate": In(1),
+                "last": In(1),
+                "tag": In(tag),
+                "start": In(self.total_shape),
+                "total": Out(self.total_shape),
+                "done": Out(1),
+                "done_tag": Out(tag),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+
+        def later(value: View, clocks: int = 1, *, reset_less: bool = True) -> View:
+            for _ in range(clocks):
+                value = delayed(m, value, self.advance, reset_less=reset_less)
+            return value
+
+        # −x is ~x + 1, and the 1 goes in as the accumulator's carry.
+        b, invert = later(self.b), later(self.negate, 2)
+        if self._is_wide:
+            split = NARROW_BITS - 1
+            low = later(later(Cat(self.a[:split], 0).as_signed()) * b)
+            high = later(later(self.a[split:].as_signed()) * b)
+            product = Cat(low[:split], high + low[split:].as_signed())[: len(self.a) + NARROW_BITS]
+            term, carry = later((product ^ invert.replicate(len(product))).as_signed()), later(invert)
+        else:
+            product = later(later(self.a) * b)
+            term, carry = (product ^ invert.replicate(len(product))).as_signed(), invert
+
+        valid, last = later(self.valid, self.latency - 1, reset_less=False), later(self.last, self.latency - 1)
+        total, fresh = held(self.total_shape, "sum"), Signal(init=1)
+        with m.If(self.advance):
+            m.d.sync += self.done.eq(valid & last)
+            with m.If(valid):
+                so_far = Mux(fresh, self.start, total)
+                m.d.sync += [total.eq((Cat(1, so_far).as_signed() + Cat(carry, term).as_signed()) >> 1), fresh.eq(last)]
+        m.d.comb += [self.total.eq(total), self.done_tag.eq(later(self.tag, self.latency))]
+        return m

@@ -1,0 +1,134 @@
+"""The settings file, in primary units. docs/settings.md is the reference."""
+
+import math
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from .frontend import AnalogueFilter
+from .schema import Table, load_toml, lower_case, upper_case
+
+
+def _name_or_number(value: object) -> object:
+    if (isinstance(value, str) and value.strip()) or (type(value) is int and value >= 1):
+        return value
+    raise ValueError("give the channel's name in quotes, or its number from 1")
+
+
+ChannelChoice = Annotated[str | int | None, BeforeValidator(_name_or_number)]
+
+
+class System(Table):
+    frequency_hz: Literal[50, 60]
+    voltage_kv: float = Field(ge=0.01, le=1500)
+    current_a: float = Field(ge=0.1, le=100_000)
+    phase_rotation: Annotated[Literal["ABC", "ACB"], upper_case] = "ABC"
+
+    @property
+    def peak_volts(self) -> float:
+        """Rated, phase to ground."""
+        return self.voltage_kv * 1000 * math.sqrt(2 / 3)
+
+    @property
+    def peak_amps(self) -> float:
+        return self.current_a * math.sqrt(2)
+
+
+class Line(Table):
+    length_km: float = Field(gt=0, le=5000)
+    r1_ohm: float = Field(ge=0, le=100_000)
+    x1_ohm: float = Field(ge=0.001, le=100_000)
+    r0_ohm: float = Field(ge=0, le=100_000)
+    x0_ohm: float = Field(ge=0.001, le=100_000)
+
+    @property
+    def z1(self) -> complex:
+        return complex(self.r1_ohm, self.x1_ohm)
+
+    @property
+    def z0(self) -> complex:
+        return complex(self.r0_ohm, self.x0_ohm)
+
+    @property
+    def k0(self) -> complex:
+        """A ground loop's current is the phase current plus k0 times the residual, Ia + Ib + Ic."""
+        return (self.z0 - self.z1) / (3 * self.z1)
+
+
+class Zone(Table):
+    shape: Annotated[Literal["mho"], lower_case] = "mho"
+    reach_percent: float = Field(ge=1, le=2000)
+    delay_ms: float = Field(ge=0, le=3_600_000)
+    direction: Annotated[Literal["forward", "reverse"], lower_case] = "forward"
+
+
+class Channels(Table):
+    va: ChannelChoice = None
+    vb: ChannelChoice = None
+    vc: ChannelChoice = None
+    ia: ChannelChoice = None
+    ib: ChannelChoice = None
+    ic: ChannelChoice = None
+
+
+class Sampling(Table):
+    samples_per_cycle: int = Field(default=32, ge=4, le=128)
+    voltage_range_pu: float = Field(default=2, ge=1.1, le=10)
+    current_range_pu: float = Field(default=100, ge=2, le=400)
+
+
+class AntiAlias(Table):
+    type: Annotated[Literal["butterworth", "chebyshev"], lower_case] = "butterworth"
+    order: int = Field(default=2, ge=1, le=8)
+    corner_hz: float | None = Field(default=None, ge=60, le=100_000)
+    ripple_db: float = Field(default=1, ge=0.01, le=3)
+
+
+class Filter(Table):
+    name: Annotated[Literal["fourier", "cosine", "sine"], lower_case] = "fourier"
+    window_cycles: float = 1
+    mimic: bool = True
+
+    @model_validator(mode="after")
+    def _window_is_offered(self) -> Self:
+        if self.window_cycles not in (0.5, 1, 1.5, 2):
+            raise ValueError(f"window_cycles should be 0.5, 1, 1.5 or 2, not {self.window_cycles:g}")
+        return self
+
+
+class Security(Table):
+    pickup_cycles: float = Field(default=0.2, gt=0, le=10)
+    min_current_percent: float = Field(default=10, ge=1, le=1000)
+    memory_cycles: float = Field(default=1.5, ge=0.5, le=10)
+
+
+class MeterSettings(Table):
+    """What measuring needs. A relay's file is also a meter's: the tables that only protection needs are optional."""
+
+    system: System
+    line: Line | None = None
+    zone: list[Zone] = Field(default_factory=list)
+    channels: Channels = Channels()
+    sampling: Sampling = Sampling()
+    anti_alias: AntiAlias = AntiAlias()
+    filter: Filter = Filter()
+    security: Security = Security()
+
+    @property
+    def rate_hz(self) -> float:
+        return self.system.frequency_hz * self.sampling.samples_per_cycle
+
+    def analogue_filter(self) -> AnalogueFilter:
+        chosen = self.anti_alias
+        corner_hz = chosen.corner_hz or max(self.rate_hz / 4, 1.5 * self.system.frequency_hz)
+        return AnalogueFilter.design(chosen.type, chosen.order, corner_hz, chosen.ripple_db, self.system.frequency_hz)
+
+
+class Settings(MeterSettings):
+    line: Line  # pyright: ignore[reportIncompatibleVariableOverride, reportGeneralTypeIssues]
+    zone: list[Zone] = Field(min_length=1)
+
+
+def load_settings(path: str | Path) -> Settings:
+    return load_toml(Settings, Path(path))

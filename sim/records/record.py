@@ -1,0 +1,63 @@
+"""A record in memory, whichever file it came from."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+MAX_FILE_BYTES = 2 << 30
+MAX_CHANNELS = 20_000
+MAX_SAMPLES = 200_000_000
+
+
+@dataclass(frozen=True)
+class AnalogChannel:
+    """One channel in the file's own unit. A missing sample is NaN."""
+
+    name: str
+    unit: str
+    values: NDArray[np.float64]
+    phase: str = ""
+    circuit: str = ""
+    to_primary: float = 1.0
+    """The transformer ratio if the values are secondary, else 1."""
+    skew_s: float = 0.0
+    """How long after the row's time this channel was sampled."""
+
+
+@dataclass(frozen=True)
+class DigitalChannel:
+    name: str
+    values: NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Record:
+    source: str
+    time_s: NDArray[np.float64]
+    """Strictly rising, from 0 at the first sample."""
+    analog: list[AnalogChannel]
+    digital: list[DigitalChannel] = field(default_factory=list)
+    frequency_hz: float | None = None
+    station: str = ""
+    device: str = ""
+    format: str = ""
+    start: datetime | None = None
+    trigger_s: float | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def duration_s(self) -> float:
+        return float(self.time_s[-1])
+
+    def stretches(self) -> list[tuple[slice, float]]:
+        """Each run of samples taken at one rate, with that rate in hertz. Single odd steps are gaps between runs."""
+        steps = np.diff(self.time_s)
+        changes = np.flatnonzero(np.abs(np.diff(steps)) > 0.2 * np.minimum(steps[1:], steps[:-1])) + 1
+        edges = np.concatenate([[0], changes, [len(steps)]]).tolist()
+        return [
+            (slice(first, last + 1), (last - first) / float(self.time_s[last] - self.time_s[first]))
+            for first, last in zip(edges, edges[1:], strict=False)
+            if last - first > 1 or len(steps) == 1
+        ]

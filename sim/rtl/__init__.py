@@ -1,0 +1,1 @@
+"""Runs the relay or the meter in a logic simulator."""
