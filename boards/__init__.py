@@ -1,0 +1,3 @@
+"""Boards, and the builds that make their bitstreams."""
+
+__all__: list[str] = []

@@ -1,0 +1,5 @@
+"""The `mho` command."""
+
+from .app import main
+
+__all__ = ["main"]

@@ -96,7 +96,7 @@ class Fir(Core):
 
         older_sums = Ram(m, "older_sums", mac.total_shape, 2 * channels)
         older_sums.write(mac.done_tag.slot, mac.total, mac.done & ~mac.done_tag.newest)
-        resumes, resumed_slot = newest & seen.any(), slot
+        resumes, resumed_slot = newest & seen.any() & last_tap.any(), slot
         for _ in range(mac.latency - 1):
             resumes, resumed_slot = delayed(m, resumes, advance), delayed(m, resumed_slot, advance)
         m.d.comb += mac.start.eq(Mux(delayed(m, resumes, advance), older_sums.read(resumed_slot, advance), 0))

@@ -119,7 +119,7 @@ class _Assembler:
         self.steps: list[Step] = []
         self._write_delay = write_delay
         self._places = {name: 2 * place for place, name in enumerate((*CHANNELS, *self.sums, "copy"))}
-        self._computed = set(CHANNELS)
+        self._computed: set[str] = set(CHANNELS)
         self._readable_at: dict[int, int] = {}
 
     def compute(self, name: str, route: Route = Route.NOWHERE) -> None:

@@ -59,7 +59,7 @@ class Mac(Core):
             product = Cat(low[:split], high + low[split:].as_signed())[: len(self.a) + NARROW_BITS]
             term, carry = later((product ^ invert.replicate(len(product))).as_signed()), later(invert)
         else:
-            product = later(later(self.a) * b)
+            product = later(later(self.a) * b).as_unsigned()
             term, carry = (product ^ invert.replicate(len(product))).as_signed(), invert
 
         valid, last = later(self.valid, self.latency - 1, reset_less=False), later(self.last, self.latency - 1)

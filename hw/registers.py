@@ -8,10 +8,12 @@ from amaranth import Module, Value
 from amaranth.lib import wiring
 
 from ..model.comparator import ComparatorWords
-from ..model.design import RelayWords
+from ..model.design import RelayWords, design_fir, design_relay
 from ..model.fir import FirWords
+from ..model.formats import Parameters
 from ..model.loops import LoopWords
 from ..model.selector import SelectorWords
+from ..model.settings import MeterSettings, Settings
 from ..model.trip import TripWords
 from .formats import View, held
 
@@ -119,3 +121,11 @@ def relay_writes(words: RelayWords) -> list[Write]:
         *trip_writes(words.trip),
         *CONTROL.writes(1),
     ]
+
+
+def register_writes(settings: MeterSettings, parameters: Parameters | None = None) -> list[Write]:
+    """The (address, word) pairs that load and start a relay, or a meter if the settings are only a meter's."""
+    parameters = parameters or Parameters()
+    if isinstance(settings, Settings):
+        return relay_writes(design_relay(settings).quantise(parameters))
+    return meter_writes(design_fir(settings).quantise(parameters))

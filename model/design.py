@@ -15,7 +15,7 @@ from .formats import COUNT_BITS, TIMER_BITS, Parameters
 from .frontend import FULL_SCALE
 from .loops import Average, LoopDesign, LoopWords
 from .selector import SelectorDesign, SelectorWords
-from .settings import MeterSettings, Settings
+from .settings import Line, MeterSettings, Settings
 from .trip import TripWords
 
 _MIN_MEMORY_PU = 0.1
@@ -78,6 +78,11 @@ class RelayDesign:
         )
 
 
+def time_constant_cycles(line: Line) -> float:
+    """Of the decaying offset in a fault current."""
+    return line.x1_ohm / (2 * math.pi * line.r1_ohm) if line.r1_ohm else math.inf
+
+
 def design_fir(settings: MeterSettings, mimic_cycles: float | None = None) -> FirDesign:
     shape = (settings.filter.name, settings.filter.window_cycles, settings.sampling.samples_per_cycle)
     voltage, current = phasor_taps(*shape), phasor_taps(*shape, mimic_cycles)
@@ -87,13 +92,8 @@ def design_fir(settings: MeterSettings, mimic_cycles: float | None = None) -> Fi
 
 def design_relay(settings: Settings) -> RelayDesign:
     line, scale, per_cycle = settings.line, Scale.of(settings), settings.sampling.samples_per_cycle
-    time_constant_cycles = line.x1_ohm / (2 * math.pi * line.r1_ohm) if line.r1_ohm else math.inf
-    reaches = [
-        line.z1 / scale.ohms * zone.reach_percent / (100 if zone.direction == "forward" else -100)
-        for zone in settings.zone
-    ]
     return RelayDesign(
-        fir=design_fir(settings, time_constant_cycles if settings.filter.mimic else None),
+        fir=design_fir(settings, time_constant_cycles(line) if settings.filter.mimic else None),
         loops=LoopDesign(
             acb=settings.system.phase_rotation == "ACB",
             k0=line.k0,
@@ -107,7 +107,7 @@ def design_relay(settings: Settings) -> RelayDesign:
             min_current=settings.security.min_current_percent / 100 * settings.system.peak_amps / scale.amps,
             min_voltage=_MIN_MEMORY_PU * settings.system.peak_volts / scale.volts,
         ),
-        comparator=ComparatorDesign.mho(reaches),
+        comparator=ComparatorDesign.mho([zone.reach_ohm(line) / scale.ohms for zone in settings.zone]),
         trip=_design_trip(settings),
     )
 

@@ -65,4 +65,4 @@ def fir_fixed(samples: Ints, words: FirWords, banks: tuple[int, ...], parameters
             sums[:, channel, part] = np.convolve(samples[:, channel], words.taps[bank, :, part])[: len(samples)]
     dropped = parameters.tap_fraction + words.shift - parameters.phasor_fraction
     phasors, saturated = saturate(sums >> dropped, parameters.phasor_bits)
-    return phasors, saturated.any(axis=-1)
+    return phasors, saturated[..., 0] | saturated[..., 1]

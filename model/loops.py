@@ -1,4 +1,4 @@
-"""The loop former: every linear combination of the six phasors that the relay needs. docs/relay.md has the equations."""
+"""The loop former: each linear combination of the six phasors that the relay needs. docs/relay.md explains them."""
 
 import math
 from dataclasses import dataclass

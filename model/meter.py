@@ -39,7 +39,9 @@ def meter_fixed(samples: Ints, words: FirWords, parameters: Parameters) -> dict[
     fills = filling(len(samples), words.settle)
     return {
         "phasors": stage(phasors, filling=fills, saturated=saturated),
-        "impedance": impedance_stage(phasors[:, :1], phasors[:, 1:], fills, saturated.any(axis=1), parameters),
+        "impedance": impedance_stage(
+            phasors[:, :1], phasors[:, 1:], fills, saturated[:, 0] | saturated[:, 1], parameters
+        ),
     }
 
 

@@ -44,7 +44,7 @@ class Selection:
 
 
 def select_float(sequence: Complexes, design: SelectorDesign) -> Selection:
-    return _select(sequence, lambda left, right: (left * right.conj()).real, design.min_current, design.min_voltage)
+    return _select(sequence, lambda left, right: np.real(left * right.conj()), design.min_current, design.min_voltage)
 
 
 def select_fixed(sequence: Ints, words: SelectorWords, parameters: Parameters) -> Selection:

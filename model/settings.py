@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from .frontend import AnalogueFilter
 from .schema import Table, load_toml, lower_case, upper_case
@@ -16,7 +16,14 @@ def _name_or_number(value: object) -> object:
     raise ValueError("give the channel's name in quotes, or its number from 1")
 
 
+def _ratio(value: float | None) -> float | None:
+    if value is not None and not 1e-6 <= abs(value) <= 1e9:
+        raise ValueError("give primary over secondary, such as 2000; a negative ratio reverses the polarity")
+    return value
+
+
 ChannelChoice = Annotated[str | int | None, BeforeValidator(_name_or_number)]
+Ratio = Annotated[float | None, AfterValidator(_ratio)]
 
 
 class System(Table):
@@ -62,6 +69,10 @@ class Zone(Table):
     delay_ms: float = Field(ge=0, le=3_600_000)
     direction: Annotated[Literal["forward", "reverse"], lower_case] = "forward"
 
+    def reach_ohm(self, line: Line) -> complex:
+        """Negative for a reverse zone."""
+        return line.z1 * self.reach_percent / (100 if self.direction == "forward" else -100)
+
 
 class Channels(Table):
     va: ChannelChoice = None
@@ -70,6 +81,8 @@ class Channels(Table):
     ia: ChannelChoice = None
     ib: ChannelChoice = None
     ic: ChannelChoice = None
+    voltage_ratio: Ratio = None
+    current_ratio: Ratio = None
 
 
 class Sampling(Table):
@@ -119,10 +132,15 @@ class MeterSettings(Table):
     def rate_hz(self) -> float:
         return self.system.frequency_hz * self.sampling.samples_per_cycle
 
+    @property
+    def corner_hz(self) -> float:
+        return self.anti_alias.corner_hz or max(self.rate_hz / 4, 1.5 * self.system.frequency_hz)
+
     def analogue_filter(self) -> AnalogueFilter:
         chosen = self.anti_alias
-        corner_hz = chosen.corner_hz or max(self.rate_hz / 4, 1.5 * self.system.frequency_hz)
-        return AnalogueFilter.design(chosen.type, chosen.order, corner_hz, chosen.ripple_db, self.system.frequency_hz)
+        return AnalogueFilter.design(
+            chosen.type, chosen.order, self.corner_hz, chosen.ripple_db, self.system.frequency_hz
+        )
 
 
 class Settings(MeterSettings):

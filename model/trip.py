@@ -19,7 +19,7 @@ class TripWords:
 def decide(inside: Flags, selection: Selection, filling: Flags, words: TripWords) -> tuple[Flags, Flags]:
     """Each zone's pickup and trip, a row per sample."""
     believed = inside & selection.selected[..., None]
-    seen, firm = believed.any(axis=1), (believed & selection.steady[..., None]).any(axis=1)
+    seen, firm = np.logical_or.reduce([believed, believed & selection.steady[..., None]], axis=2)
     all_carry = selection.carrying.all(axis=1)
     shared = np.column_stack(
         [filling, selection.polarised, all_carry, all_carry & selection.steady.all(axis=1), selection.carrying.any(1)]

@@ -50,8 +50,8 @@ class Network:
         for terminal, sign in ((start, 1), (end, -1)):
             nodes = np.broadcast_to(terminal, currents.shape)
             self._static += [(nodes, currents, sign * identity), (currents, nodes, -sign * identity)]
-        self._static.append((currents, currents, impedance.real))
-        self._storage.append((currents, currents, impedance.imag / self._omega))
+        self._static.append((currents, currents, np.real(impedance)))
+        self._storage.append((currents, currents, np.imag(impedance) / self._omega))
         self._sources.append((currents, np.broadcast_to(emf, currents.shape)))
         return currents
 

@@ -6,8 +6,6 @@ import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
 
-import numpy as np
-
 from ...model.errors import InputError
 from ...model.text import decode, marked_encoding, read_bytes
 from .header import parse_header
@@ -115,8 +113,6 @@ def _assemble(config: bytes, data: bytes, source: str, data_source: str, encodin
         AnalogChannel(each.name, each.unit, values, each.phase, each.circuit, each.to_primary, each.skew_s)
         for each, values in zip(header.analog, rows.analog, strict=True)
     ]
-    if holed := [channel.name for channel in analog if np.isnan(channel.values).any()]:
-        warnings.append(f"Samples are marked as missing in {', '.join(holed[:8])}{' and more' * (len(holed) > 8)}.")
     return Record(
         source=source,
         time_s=sample_times(header, rows.stamps, source, warnings),

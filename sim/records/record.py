@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,6 +59,6 @@ class Record:
         edges = np.concatenate([[0], changes, [len(steps)]]).tolist()
         return [
             (slice(first, last + 1), (last - first) / float(self.time_s[last] - self.time_s[first]))
-            for first, last in zip(edges, edges[1:], strict=False)
+            for first, last in pairwise(edges)
             if last - first > 1 or len(steps) == 1
         ]

@@ -13,7 +13,7 @@ from ...hw.instrument import Instrument
 from ...hw.meter import Meter
 from ...hw.registers import Write
 from ...hw.relay import Relay
-from ...hw.toolchain import ToolError
+from ...model.errors import ToolError
 from ...model.formats import Ints, Parameters, Stage
 from .compiled import compile_probe, find_compiler, run_compiled
 from .interpreted import run_interpreted
@@ -26,6 +26,7 @@ log = logging.getLogger(__name__)
 class Capture:
     """Each watched stream's content, named and shaped as the bit-true model's."""
 
+    samples: Ints
     stages: dict[str, Stage]
     clocks: dict[str, NDArray[np.uint16]]
     """When each item came, in clocks from its sample's arrival."""
@@ -52,7 +53,7 @@ class Bench:
             logs = run_compiled(self._program, writes, samples, numbers)
         else:
             logs = run_interpreted(self._probe, writes, samples, numbers)
-        capture = Capture({}, {}, {})
+        capture = Capture(samples, {}, {}, {})
         for name, transfers in zip(names, logs, strict=True):
             stream, items = known[name]
             if len(transfers.payloads) != len(samples) * items:

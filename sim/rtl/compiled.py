@@ -1,6 +1,7 @@
 """The fast simulator: Yosys' CXXRTL with the clock loop in C++, compiled once for each design."""
 
 import importlib.resources
+import inspect
 import logging
 import os
 import platform
@@ -10,11 +11,14 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import amaranth
 import numpy as np
 
+from ...hw import Meter, Relay
 from ...hw.registers import Write
-from ...hw.toolchain import ToolError, cached, require, run_tool, to_rtlil
-from ...model.formats import SAMPLE_BITS, Ints
+from ...hw.toolchain import cached, require, run_tool, to_rtlil
+from ...model.errors import ToolError
+from ...model.formats import SAMPLE_BITS, Ints, Parameters
 from .probe import PATIENCE_CLOCKS, Probe, Transfers
 
 log = logging.getLogger(__name__)
@@ -32,7 +36,7 @@ def find_compiler() -> list[str] | None:
 def compile_probe(probe: Probe, compiler: list[str]) -> Path:
     stages = " ".join(f"X({index}, {items})" for index, items in enumerate(probe.items))
     sources = {
-        "design.il": to_rtlil(probe),
+        "design.il": _rtlil(probe),
         "harness.cpp": Path(__file__).with_name("harness.cpp").read_text(encoding="utf-8"),
         "probe.h": f"#define CHANNELS {len(probe.sample) // SAMPLE_BITS}\n"
         f"#define PATIENCE_CLOCKS {PATIENCE_CLOCKS}\n"
@@ -48,6 +52,21 @@ def compile_probe(probe: Probe, compiler: list[str]) -> Path:
         _run([*compiler, *_FLAGS, "-I", str(runtime), "harness.cpp", "-o", _PROGRAM], folder)
 
     return cached("simulator", [*sources.values(), _SCRIPT, *_FLAGS, platform.platform()], make) / _PROGRAM
+
+
+def _rtlil(probe: Probe) -> str:
+    """Elaborating takes a second, so the result is kept for as long as the sources and parameters stay the same."""
+    instrument = probe.instrument
+    if type(instrument) not in (Relay, Meter):
+        return to_rtlil(probe)
+    packages = [Path(inspect.getfile(each)).parent for each in (Relay, Parameters, Probe)]
+    sources = [path.read_text(encoding="utf-8") for package in packages for path in sorted(package.rglob("*.py"))]
+    inputs = [type(instrument).__name__, repr(instrument.parameters), amaranth.__version__, *sources]
+
+    def make(folder: Path) -> None:
+        (folder / "design.il").write_text(to_rtlil(probe), encoding="utf-8")
+
+    return (cached("design", inputs, make) / "design.il").read_text(encoding="utf-8")
 
 
 def run_compiled(program: Path, writes: list[Write], samples: Ints, stages: list[int]) -> list[Transfers]:

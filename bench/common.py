@@ -1,0 +1,22 @@
+"""What the benchmarks share."""
+
+import statistics
+import time
+from collections.abc import Callable
+
+SETTINGS = """
+system = { frequency_hz = 60, voltage_kv = 230, current_a = 1200 }
+line = { length_km = 100, r1_ohm = 5, x1_ohm = 48, r0_ohm = 25, x0_ohm = 140 }
+zone = [{ reach_percent = 80, delay_ms = 0 }, { reach_percent = 120, delay_ms = 300 }]
+"""
+
+
+def median_seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """After one run that is not counted, which fills the caches."""
+    work()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)

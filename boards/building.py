@@ -1,0 +1,65 @@
+"""Synthesises, places and routes an instrument for a board."""
+
+import json
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..hw.instrument import Instrument
+from ..hw.toolchain import require, run_tool
+from .board import Board
+from .icebreaker import ICEBREAKER
+from .top import Top
+from .ulx3s import ULX3S
+
+log = logging.getLogger(__name__)
+
+BOARDS = {"icebreaker": ICEBREAKER, "ulx3s": ULX3S}
+_SEEDS = (1, 2, 3, 4)
+_NEAR_MISS = 0.85
+
+
+@dataclass(frozen=True)
+class Build:
+    bitstream: bytes | None
+    """None after a timing miss: such a bitstream could trip falsely."""
+    fmax_mhz: float
+    resources: dict[str, dict[str, int]]
+    logs: dict[str, bytes]
+
+
+def build(board: Board, instrument: Instrument, folder: Path) -> Build:
+    """Works in `folder`, which should be empty."""
+    family = board.family
+    plan = board.platform().prepare(Top(board, instrument), synth_opts=family.synthesis_options, emit_src=False)
+    plan.extract(folder)
+    log.info("Synthesising with Yosys.")
+    require(run_tool("yosys", ["-q", "-l", "synthesis.log", "top.ys"], folder))
+
+    log.info("Placing and routing with nextpnr.")
+    # The placement alone moves the speed by several per cent, so a near miss is tried again.
+    fmax_mhz, utilisation = 0.0, {}
+    for seed in _SEEDS:
+        fmax_mhz, utilisation = _place(board, folder, seed)
+        if not _NEAR_MISS * board.clock_mhz < fmax_mhz < board.clock_mhz:
+            break
+
+    bitstream = None
+    if fmax_mhz >= board.clock_mhz:
+        packer, *options = family.pack
+        require(run_tool(packer, [*options, "bitstream"], folder))
+        bitstream = (folder / "bitstream").read_bytes()
+    return Build(
+        bitstream=bitstream,
+        fmax_mhz=fmax_mhz,
+        resources={kind: utilisation[name] for kind, name in family.resources.items()},
+        logs={name: (folder / name).read_bytes() for name in ("synthesis.log", "timing.log")},
+    )
+
+
+def _place(board: Board, folder: Path, seed: int) -> tuple[float, dict[str, dict[str, int]]]:
+    placer, *options = board.family.place
+    options += ["--json", "top.json", "--freq", str(board.clock_mhz), "--seed", str(seed), "--timing-allow-fail"]
+    require(run_tool(placer, [*board.device, *options, "-q", "--log", "timing.log", "--report", "report.json"], folder))
+    report = json.loads((folder / "report.json").read_text(encoding="utf-8"))
+    return min(clock["achieved"] for clock in report["fmax"].values()), report["utilization"]

@@ -1,0 +1,70 @@
+"""mho build"""
+
+import tempfile
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from ...model.errors import InputError
+from .. import console
+from ..options import AsJson
+
+
+def build(
+    board: Annotated[str, typer.Option(metavar="NAME", help="icebreaker or ulx3s.")],
+    out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the bitstream and the tools' logs go.")] = Path(
+        "build"
+    ),
+    design: Annotated[
+        Literal["relay", "meter"], typer.Option(help="The whole relay, or the impedance meter alone.")
+    ] = "relay",
+    as_json: AsJson = False,
+) -> None:
+    """Build a bitstream, and report its timing and resources. A timing miss fails."""
+    from ...boards import building
+    from ...hw.meter import Meter
+    from ...hw.relay import Relay
+    from ...model.formats import Parameters
+    from ...sim.rtl.latency import meter_latency, relay_latency
+    from ..outputs import check_outputs, write_bytes
+
+    chosen = building.BOARDS.get(board.lower())
+    if chosen is None:
+        raise InputError(f"there is no board {board!r}; --board takes {' or '.join(building.BOARDS)}")
+    stem = f"{design}-{board.lower()}"
+    bitstream = out / (stem + chosen.family.suffix)
+    check_outputs([bitstream], [])
+    kind, count_latency = (Relay, relay_latency) if design == "relay" else (Meter, meter_latency)
+    latency = count_latency(Parameters())
+    with tempfile.TemporaryDirectory() as scratch:
+        result = building.build(chosen, kind(Parameters()), Path(scratch))
+    for name, log in result.logs.items():
+        write_bytes(out / f"{stem}-{name}", log)
+    if result.bitstream:
+        write_bytes(bitstream, result.bitstream)
+
+    if as_json:
+        timing = {"clock_mhz": chosen.clock_mhz, "fmax_mhz": round(result.fmax_mhz, 2), "latency_cycles": latency}
+        console.emit_json(
+            {"bitstream": str(bitstream) if result.bitstream else None, **timing, "resources": result.resources}
+        )
+    else:
+        console.say(f"Built {bitstream}" if result.bitstream else "No bitstream", bold=True)
+        rows = [
+            ("Clock", f"{chosen.clock_mhz:g} MHz; the design could run at {result.fmax_mhz:.1f} MHz"),
+            (
+                "Latency",
+                f"{latency} clocks ({latency / chosen.clock_mhz:.2f} microseconds) from a sample to its result",
+            ),
+        ]
+        for name, key in (("Logic", "logic"), ("DSP", "dsp"), ("RAM", "ram")):
+            used, available = result.resources[key]["used"], result.resources[key]["available"]
+            rows.append((name, f"{used} of {available} ({used / available:.0%})"))
+        console.table(rows)
+    if not result.bitstream:
+        console.error(
+            f"timing is missed: {result.fmax_mhz:.1f} MHz against a clock of {chosen.clock_mhz:g} MHz, so no bitstream "
+            f"was written. The slowest path is in {out / f'{stem}-timing.log'}"
+        )
+        raise typer.Exit(1)

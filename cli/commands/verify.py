@@ -1,0 +1,53 @@
+"""mho verify"""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+import typer
+
+from .. import console
+from ..options import AsJson, Encoding, RecordPath, SettingsPath
+
+if TYPE_CHECKING:
+    from ...sim.verifying import Verification
+
+
+def verify(record: RecordPath, settings: SettingsPath, encoding: Encoding = None, as_json: AsJson = False) -> None:
+    """Compare the RTL with the bit-true model at every stage, and name the first difference."""
+    from ...sim import verifying
+    from ...sim.records.reading import read_record
+    from ..loading import load_relay_settings
+
+    loaded = load_relay_settings(settings)
+    result = verifying.verify(read_record(record, encoding=encoding), loaded)
+    comparison = result.comparison
+    if as_json:
+        stages = {
+            name: {"values": count, "mismatches": comparison.mismatches[name]}
+            for name, count in comparison.values.items()
+        }
+        first = comparison.first and asdict(comparison.first) | {"time_s": result.first_s}
+        counts = {"samples": result.samples, "mismatches": result.mismatches}
+        console.emit_json(counts | {"first_difference": first, "stages": stages, "warnings": result.warnings})
+    else:
+        console.say(summary(result), bold=True)
+        rows = [(name, count, comparison.mismatches[name]) for name, count in comparison.values.items()]
+        console.table([("Stage", "Values", "Mismatches"), *rows])
+        console.warn(result.warnings)
+    if result.mismatches:
+        raise typer.Exit(1)
+
+
+def summary(result: "Verification") -> str:
+    from ...sim.verifying import item_name
+
+    first = result.comparison.first
+    if first is None:
+        values = sum(result.comparison.values.values())
+        return f"The RTL and the model agree: 0 mismatches in {values:,} values from {result.samples:,} samples."
+    place = " ".join(filter(None, [first.stage, item_name(first.stage, first.item), first.field]))
+    return (
+        f"The RTL and the model differ: {result.mismatches:,} mismatches in {result.samples:,} samples.\n"
+        f"The first is at sample {first.sample} ({result.first_s:.4f} s), in {place}: "
+        f"model {first.model}, RTL {first.rtl}."
+    )

@@ -1,0 +1,62 @@
+"""Everything that reaches the terminal. Results go to standard output, and all else to standard error."""
+
+import io
+import json
+import logging
+import sys
+import unicodedata
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(_inert(record.getMessage()), file=sys.stderr)
+
+
+def prepare() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # Amaranth says this of a design whose simulator was already in the cache.
+    warnings.filterwarnings("ignore", message=".* created but never used")
+    log = logging.getLogger("mho")
+    log.setLevel(logging.INFO)
+    log.handlers = [_Notices()]
+
+
+def _inert(text: str) -> str:
+    """A name in a record must not be able to move the cursor or recolour the terminal."""
+    return "".join(char if char.isprintable() or char in "\n\u3000\xa0" else ascii(char)[1:-1] for char in text)
+
+
+def say(text: str = "", *, bold: bool = False) -> None:
+    print(f"\x1b[1m{_inert(text)}\x1b[0m" if bold and sys.stdout.isatty() else _inert(text))
+
+
+def error(message: str) -> None:
+    print(f"mho: {_inert(message)}", file=sys.stderr)
+
+
+def warn(messages: Iterable[str]) -> None:
+    sys.stdout.flush()
+    for warning in messages:
+        print(f"warning: {_inert(warning)}", file=sys.stderr)
+
+
+def emit_json(content: dict[str, Any]) -> None:
+    print(json.dumps(content, allow_nan=False), flush=True)
+
+
+def table(rows: Iterable[Sequence[object]], indent: int = 2) -> None:
+    """Never wraps or shortens a cell, so names can be copied and lines searched."""
+    cells = [[_inert(str(cell).replace("\n", " ")) for cell in row] for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        padded = (cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True))
+        print((" " * indent + "  ".join(padded)).rstrip())
+
+
+def _width(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in text)

@@ -1,0 +1,22 @@
+"""The arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+RECORD_HELP = "A COMTRADE record: its .cfg, .dat, .cff or .zip."
+
+RecordPath = Annotated[Path, typer.Argument(metavar="RECORD", help=RECORD_HELP, show_default=False)]
+SettingsPath = Annotated[Path, typer.Option("--settings", metavar="FILE", help="The relay's settings, in TOML.")]
+EngineName = Annotated[
+    Literal["rtl", "fixed", "float"],
+    typer.Option("--engine", help="The simulated hardware, the bit-true model or the floating-point model."),
+]
+Encoding = Annotated[
+    str | None, typer.Option("--encoding", metavar="NAME", help="The record's text encoding, such as gbk or cp1251.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
+TracePath = Annotated[
+    Path | None, typer.Option("--trace", metavar="FILE", help="Write each sample's phasors and impedances as CSV.")
+]

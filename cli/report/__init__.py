@@ -1,0 +1,1 @@
+"""Turns a replay into pictures and pages."""

@@ -1,0 +1,98 @@
+"""A replay's result in words and in JSON."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ..model.formats import LOOPS
+from ..sim.channels import Input
+from ..sim.replaying import Replay
+
+_ENGINES = {
+    "rtl": "rtl (the hardware, simulated)",
+    "fixed": "fixed (the bit-true model)",
+    "float": "float (the reference model)",
+}
+
+
+def headline(result: Replay) -> str:
+    if result.trip is None:
+        return "No trip"
+    text = f"Trip in zone {result.trip.zone} at {result.trip.time_s:.4f} s"
+    if (operate_s := operate_time_s(result)) is not None:
+        cycles = operate_s * result.settings.system.frequency_hz
+        text += f", {operate_s * 1000:.1f} ms ({cycles:.2f} cycles) after the fault began"
+    return text
+
+
+def operate_time_s(result: Replay) -> float | None:
+    if result.trip and result.fault and result.fault.inception_s is not None:
+        return result.trip.time_s - result.fault.inception_s
+    return None
+
+
+def facts(result: Replay) -> list[tuple[str, str]]:
+    rows, fault = [], result.fault
+    if fault is None:
+        rows.append(("Fault", "none found"))
+    else:
+        began = "before the waveform began" if fault.inception_s is None else f"at {fault.inception_s:.4f} s"
+        rows += [("Fault", f"{fault.type} {began}, {fault.current_a:,.0f} A"), ("Distance", distance(result))]
+        impedance = result.trace.impedance[
+            np.searchsorted(result.trace.time_s, fault.measured_s), LOOPS.index(fault.loop)
+        ]
+        if np.isfinite(impedance):
+            rows.append(
+                ("Impedance", f"{complex_text(impedance)} ohm in the {fault.loop} loop at {fault.measured_s:.4f} s")
+            )
+    for zone in zones(result):
+        picks_up = "does not pick up" if zone["pickup_s"] is None else f"picks up at {zone['pickup_s']:.4f} s"
+        trips = "" if zone["trip_s"] is None else f", trips at {zone['trip_s']:.4f} s"
+        rows.append((f"Zone {zone['zone']}", picks_up + trips))
+    return [*rows, ("Channels", channel_text(result.inputs)), ("Engine", _ENGINES[result.engine])]
+
+
+def distance(result: Replay) -> str:
+    fault = result.fault
+    if fault is None or fault.distance_km is None:
+        return "behind the relay" if fault and fault.direction == "reverse" else "not measured"
+    percent = 100 * fault.distance_km / result.settings.line.length_km
+    if percent > 100:
+        return f"appears beyond the far end, at {fault.distance_km:.1f} km ({percent:.0f}% of the line)"
+    return f"{fault.distance_km:.1f} km ({percent:.1f}% of the line)"
+
+
+def complex_text(value: complex) -> str:
+    """Five figures in the larger part, and as many decimals in the other."""
+    decimals = max(4 - int(np.floor(np.log10(max(abs(value.real), abs(value.imag)) or 1))), 0)
+    return (
+        f"{value.real:z.{decimals}f} {'-' if round(value.imag, decimals) < 0 else '+'} j{abs(value.imag):.{decimals}f}"
+    )
+
+
+def channel_text(inputs: list[Input]) -> str:
+    return ", ".join(f"{each.key} = {each.number} ({each.channel.name})" for each in inputs)
+
+
+def zones(result: Replay) -> list[dict[str, Any]]:
+    def first_s(flags: np.ndarray) -> float | None:
+        return float(result.trace.time_s[flags.argmax()]) if flags.any() else None
+
+    columns = zip(result.trace.pickup.T, result.trace.trip.T, strict=True)
+    return [
+        {"zone": number, "pickup_s": first_s(pickup), "trip_s": first_s(trip)}
+        for number, (pickup, trip) in enumerate(columns, 1)
+    ]
+
+
+def as_json(result: Replay) -> dict[str, Any]:
+    return {
+        "record": result.record.source,
+        "engine": result.engine,
+        "trip": result.trip and asdict(result.trip),
+        "fault": result.fault and asdict(result.fault),
+        "zones": zones(result),
+        "channels": {each.key: each.number for each in result.inputs},
+        "warnings": result.warnings,
+    }

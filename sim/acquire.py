@@ -1,0 +1,126 @@
+"""Passes a record's waveforms through the front end, and keeps away from it whatever is not a waveform."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.errors import InputError
+from ..model.formats import Flags, Ints
+from ..model.frontend import convert
+from ..model.settings import MeterSettings
+from .channels import Input
+from .records.record import Record
+
+MIN_SAMPLES_PER_CYCLE = 8
+_LONGEST_STEP_CYCLES = 1.07 / MIN_SAMPLES_PER_CYCLE  # a recorder that tracks the frequency runs a little slow
+_MOST_LISTED = 4
+
+
+@dataclass(frozen=True)
+class Run:
+    """An unbroken piece of waveform. The relay starts afresh for each."""
+
+    rows: NDArray[np.int64]
+    """Which of the record's samples it is made from."""
+    time_s: NDArray[np.float64]
+    """The relay's sampling instants."""
+    values: NDArray[np.float64]
+    """Primary volts and amperes after the anti-alias filter, a column per input."""
+
+
+def acquire(
+    record: Record, inputs: list[Input], settings: MeterSettings, min_samples: int, warnings: list[str]
+) -> list[Run]:
+    pieces = _waveform_pieces(record, inputs, settings.system.frequency_hz, warnings)
+    skews = [each.channel.skew_s for each in inputs]
+    analogue, runs = settings.analogue_filter(), []
+    for rows in pieces:
+        recorded_s = record.time_s[rows]
+        first = math.ceil(round((recorded_s[0] + max(skews)) * settings.rate_hz, 6))
+        last = math.floor(round((recorded_s[-1] + min(skews)) * settings.rate_hz, 6))
+        time_s = np.arange(max(first, 0), last + 1) / settings.rate_hz
+        if len(time_s) >= min_samples:
+            columns = [
+                analogue.sample(recorded_s + each.channel.skew_s, each.channel.values[rows] * each.factor, time_s)
+                for each in inputs
+            ]
+            runs.append(Run(rows, time_s, np.stack(columns, axis=1)))
+    if not runs:
+        longest = max(record.time_s[rows[-1]] - record.time_s[rows[0]] for rows in pieces)
+        raise InputError(
+            f"{record.source} is too short: it has {longest * 1000:.1f} ms of unbroken waveform, "
+            f"and filling the filters and measuring take {min_samples / settings.rate_hz * 1000:.1f} ms"
+        )
+    spans = [(record.time_s[run.rows[0]], record.time_s[run.rows[-1]]) for run in runs]
+    if len(runs) > 1 or record.duration_s - (spans[0][1] - spans[0][0]) > 0.25 / settings.system.frequency_hz:
+        listed = ", ".join(f"{start:.4f} to {end:.4f} s" for start, end in spans[:_MOST_LISTED])
+        warnings.append(
+            f"Only {listed}{' and more' * (len(spans) > _MOST_LISTED)} is used. The rest has gaps, is sampled too "
+            "slowly or holds magnitudes. The filters fill afresh after each break."
+        )
+    return runs
+
+
+def digitise(
+    runs: list[Run], inputs: list[Input], unit_per_count: NDArray[np.float64], warnings: list[str]
+) -> list[tuple[Ints, Flags]]:
+    """Each run's converter counts, and where they clipped."""
+    converted = [convert(run.values, unit_per_count) for run in runs]
+    clipped = np.concatenate([flags for _, flags in converted])
+    time_s = np.concatenate([run.time_s for run in runs])
+    half = len(inputs) // 2
+    for quantity, columns in (("voltage", slice(half)), ("current", slice(half, None))):
+        if (rows := clipped[:, columns].any(axis=1)).any():
+            names = [
+                each.channel.name
+                for each, flags in zip(inputs[columns], clipped.T[columns], strict=True)
+                if flags.any()
+            ]
+            warnings.append(
+                f"The converter clipped {', '.join(names)} in {rows.sum()} samples, first at {time_s[rows][0]:.4f} s, "
+                f"so impedances are wrong there. Check the [system] rating, or raise [sampling] {quantity}_range_pu."
+            )
+    return converted
+
+
+def _waveform_pieces(record: Record, inputs: list[Input], frequency_hz: float, warnings: list[str]) -> list[NDArray]:
+    if len(record.time_s) < 2:
+        raise InputError(f"{record.source} is too short: it has one sample")
+    longest_step_s = _LONGEST_STEP_CYCLES / frequency_hz
+    slow = np.diff(record.time_s) > longest_step_s
+    if slow.mean() == 1:
+        raise InputError(
+            f"{record.source} is too slow: its fastest rate is {1 / np.diff(record.time_s).min():.4g} samples/s, and "
+            f"a {frequency_hz:g} Hz waveform needs {MIN_SAMPLES_PER_CYCLE * frequency_hz:g}"
+        )
+    # Recorders differ on which side of a change of rate its own sample belongs to, so it is trusted on neither.
+    usable = ~(np.append(slow, False) | np.append(False, slow))
+    stretches = record.stretches()
+    for rows, rate_hz in stretches:
+        is_slower = rate_hz < 0.9 * max(rate for _, rate in stretches[:1000])
+        if is_slower and _holds_magnitudes(inputs, rows, rate_hz / frequency_hz):
+            usable[max(rows.start - 1, 0) : rows.stop] = False
+    for each in inputs:
+        missing = np.isnan(each.channel.values)
+        if missing.all():
+            raise InputError(
+                f"{record.source}: channel {each.number} ({each.channel.name}) has no samples; choose another"
+            )
+        if missing.any():
+            first_s = record.time_s[missing][0]
+            warnings.append(f"{each.channel.name} lacks {missing.sum()} sample(s), the first at {first_s:.4f} s.")
+        usable &= ~missing
+    rows = np.flatnonzero(usable)
+    if len(rows) < 2:
+        raise InputError(f"{record.source} is too short: gaps and slow sampling leave no waveform")
+    # The front end bridges a hole that is no longer than an acceptable step.
+    return np.split(rows, np.flatnonzero(np.diff(record.time_s[rows]) > longest_step_s) + 1)
+
+
+def _holds_magnitudes(inputs: list[Input], rows: slice, samples_per_cycle: float) -> bool:
+    """No voltage ever goes negative, as a waveform would within a cycle."""
+    voltages = np.stack([each.channel.values[rows][1:-1] for each in inputs[: len(inputs) // 2]])
+    long_enough = len(voltages) > 1 or voltages.shape[1] >= samples_per_cycle
+    return long_enough and bool((voltages > 0).any()) and not (voltages < 0).any()

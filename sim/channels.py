@@ -1,0 +1,155 @@
+"""Decides which of a record's channels feed which inputs, and what turns them into primary volts and amperes."""
+
+import difflib
+from dataclasses import dataclass
+
+from ..model.errors import InputError
+from ..model.settings import Channels
+from .records.phases import Triple, quantity_of, three_phase_sets, unit_of
+from .records.record import AnalogChannel, Record
+from .records.units import Quantity
+
+KEYS: dict[Quantity, tuple[str, str, str]] = {"voltage": ("va", "vb", "vc"), "current": ("ia", "ib", "ic")}
+_BASE_UNITS = {"voltage": "volts", "current": "amperes"}
+_MOST_LISTED = 24
+
+
+@dataclass(frozen=True)
+class Input:
+    key: str
+    number: int
+    """The channel's place in the record, from 1."""
+    channel: AnalogChannel
+    factor: float
+
+
+def relay_inputs(record: Record, chosen: Channels, warnings: list[str]) -> list[Input]:
+    """VA VB VC IA IB IC."""
+    inputs, problems = [], []
+    for quantity, keys in KEYS.items():
+        given = [find_channel(record, getattr(chosen, key), f"[channels] {key}") for key in keys]
+        sets = three_phase_sets(record, quantity)
+        fitting = [
+            each for each in sets if all(place in (None, other) for place, other in zip(given, each, strict=True))
+        ]
+        places = [place for place in given if place is not None]
+        if len(places) < len(keys) and len(fitting) != 1:
+            problems.append(_doubt(record, quantity, fitting or sets))
+            continue
+        places = places if len(places) == len(keys) else fitting[0]
+        ratio = getattr(chosen, f"{quantity}_ratio")
+        inputs += [
+            _input(record, key, place, quantity, ratio, warnings) for key, place in zip(keys, places, strict=True)
+        ]
+    if problems:
+        raise InputError(f"{record.source}: " + "\n".join(problems))
+    _refuse_repeats(record, inputs)
+    return inputs
+
+
+def meter_inputs(
+    record: Record, voltage: str | int | None, current: str | int | None, chosen: Channels, warnings: list[str]
+) -> list[Input]:
+    """One voltage and one current. The default is the only one of its kind, or phase A of the only set."""
+    inputs = []
+    for (quantity, keys), choice in zip(KEYS.items(), (voltage, current), strict=True):
+        place = find_channel(record, choice, f"--{quantity}")
+        if place is None:
+            place = find_channel(record, getattr(chosen, keys[0]), f"[channels] {keys[0]}")
+        if place is None:
+            of_kind = [index for index, channel in enumerate(record.analog) if quantity_of(channel) == quantity]
+            candidates = [each[0] for each in three_phase_sets(record, quantity)] or of_kind
+            if len(candidates) != 1:
+                raise InputError(
+                    f"{record.source} has {len(of_kind) or 'no'} {quantity} channels; name one with --{quantity}. "
+                    + _listing(record, of_kind)
+                )
+            place = candidates[0]
+        ratio = getattr(chosen, f"{quantity}_ratio")
+        if ratio is None and is_per_unit(record.analog[place]):
+            ratio = 1.0
+        inputs.append(_input(record, quantity, place, quantity, ratio, warnings))
+    _refuse_repeats(record, inputs)
+    return inputs
+
+
+def is_per_unit(channel: AnalogChannel) -> bool:
+    return channel.unit.casefold().replace(".", "") == "pu"
+
+
+def find_channel(record: Record, choice: str | int | None, origin: str) -> int | None:
+    """The place, from 0, of the channel with this name or number."""
+    if choice is None:
+        return None
+    names = [channel.name for channel in record.analog]
+    if isinstance(choice, str):
+        matches = [place for place, name in enumerate(names) if name == choice] or [
+            place for place, name in enumerate(names) if name.casefold().split() == choice.casefold().split()
+        ]
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            numbers = " and ".join(str(place + 1) for place in matches[:_MOST_LISTED])
+            raise InputError(f"{record.source}: channels {numbers} are all named {choice!r}; give {origin} a number")
+        if not (choice.strip().isdecimal() and len(choice) < 10):
+            nearest = difflib.get_close_matches(choice, names, n=1)
+            hint = f"Did you mean {nearest[0]!r}?" if nearest else _listing(record, [])
+            raise InputError(f"{record.source} has no channel {choice!r}, which {origin} asks for. {hint}")
+    if not 1 <= int(choice) <= len(names):
+        raise InputError(f"{record.source} has {len(names)} analog channels, and {origin} asks for number {choice}")
+    return int(choice) - 1
+
+
+def set_lines(record: Record, quantity: Quantity, places: Triple) -> list[str]:
+    """The lines of [channels] that choose a set."""
+    return [
+        f"{key} = {place + 1}  # {printable(record.analog[place].name)}"
+        for key, place in zip(KEYS[quantity], places, strict=True)
+    ]
+
+
+def printable(name: str) -> str:
+    return "".join(char if char.isprintable() else " " for char in name)
+
+
+def _doubt(record: Record, quantity: Quantity, sets: list[Triple]) -> str:
+    if not sets:
+        what = "phase-to-ground voltages" if quantity == "voltage" else "phase currents"
+        remedy = f"If they are there, give {', '.join(KEYS[quantity])} under [channels] in the settings."
+        return f"the three {what} were not found. {remedy} {_listing(record, [])}"
+    blocks = ["\n".join(f"    {line}" for line in set_lines(record, quantity, each)) for each in sets[:_MOST_LISTED]]
+    cause = f"{len(sets)} sets of {quantity}s could be the line's" if len(sets) > 1 else f"the {quantity}s are in doubt"
+    return f"{cause}. Add the right lines under [channels] in the settings:\n" + "\n  or\n".join(blocks)
+
+
+def _listing(record: Record, places: list[int]) -> str:
+    shown = places or range(len(record.analog))
+    entries = [f"{place + 1} {record.analog[place].name} ({record.analog[place].unit or 'no unit'})" for place in shown]
+    more = "; `mho info` lists the rest" * (len(entries) > _MOST_LISTED)
+    return f"The channels: {', '.join(entries[:_MOST_LISTED]) or 'none is analog'}{more}."
+
+
+def _input(record: Record, key: str, place: int, quantity: Quantity, ratio: float | None, warnings: list[str]) -> Input:
+    channel = record.analog[place]
+    unit, label = unit_of(channel), f"channel {place + 1} ({channel.name})"
+    if unit and unit.quantity != quantity:
+        raise InputError(f"{record.source}: {key} needs a {quantity}, and {label} is a {unit.quantity}")
+    if unit is None and ratio is None:
+        if channel.unit:
+            raise InputError(
+                f"{record.source}: {label} is in {channel.unit!r}, which is not a known unit of {quantity}; choose "
+                f"another, or give [channels] {quantity}_ratio, the primary {_BASE_UNITS[quantity]} in one such unit"
+            )
+        notice = (
+            f"The {quantity} has no unit and is taken as primary {_BASE_UNITS[quantity]}. "
+            f"If that is wrong, give [channels] {quantity}_ratio."
+        )
+        warnings += [notice] * (notice not in warnings)
+    return Input(key, place + 1, channel, (unit.factor if unit else 1) * (ratio or channel.to_primary))
+
+
+def _refuse_repeats(record: Record, inputs: list[Input]) -> None:
+    for index, each in enumerate(inputs):
+        for earlier in inputs[:index]:
+            if earlier.number == each.number:
+                raise InputError(f"{record.source}: {earlier.key} and {each.key} are both channel {each.number}")

@@ -1,0 +1,66 @@
+"""Runs converter counts through the float model, the bit-true model or the RTL."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, get_args
+
+from ..model.design import RelayDesign, RelayWords
+from ..model.errors import InputError
+from ..model.fir import FirDesign
+from ..model.formats import Ints, Parameters
+from ..model.meter import Measurements, meter_fixed, meter_float, read_measurements
+from ..model.relay import Verdicts, read_relay, relay_fixed, relay_float
+
+if TYPE_CHECKING:
+    from .rtl.bench import Capture
+
+Engine = Literal["rtl", "fixed", "float"]
+_READ_STAGES = ("phasors", "selection", "inside", "decision", "impedance")
+
+
+@dataclass(frozen=True)
+class RelayOutput:
+    measurements: Measurements
+    verdicts: Verdicts
+    capture: "Capture | None" = None
+
+
+def run_relay(
+    engine: Engine, counts: Ints, design: RelayDesign, parameters: Parameters, *, every_stage: bool = False
+) -> RelayOutput:
+    # Every engine refuses what the hardware cannot hold, so that a study in float can be built.
+    words, zones = design.quantise(parameters), len(design.trip.delays)
+    if _checked(engine) == "float":
+        return RelayOutput(*relay_float(counts, design))
+    if engine == "fixed":
+        return RelayOutput(*read_relay(relay_fixed(counts, words, parameters), zones, parameters))
+    capture = relay_rtl(counts, words, parameters, None if every_stage else _READ_STAGES)
+    return RelayOutput(*read_relay(capture.stages, zones, parameters), capture)
+
+
+def run_meter(engine: Engine, counts: Ints, design: FirDesign, parameters: Parameters) -> Measurements:
+    words = design.quantise(parameters)
+    if _checked(engine) == "float":
+        return meter_float(counts, design)
+    if engine == "fixed":
+        return read_measurements(meter_fixed(counts, words, parameters), parameters)
+    from ..hw.registers import meter_writes
+    from .rtl.bench import meter_bench
+
+    return read_measurements(meter_bench(parameters).run(meter_writes(words), counts).stages, parameters)
+
+
+def relay_rtl(
+    counts: Ints, words: RelayWords, parameters: Parameters, watch: Collection[str] | None = None
+) -> "Capture":
+    # Amaranth is imported only by the engine that needs it.
+    from ..hw.registers import relay_writes
+    from .rtl.bench import relay_bench
+
+    return relay_bench(parameters).run(relay_writes(words), counts, watch)
+
+
+def _checked(engine: Engine) -> Engine:
+    if engine not in get_args(Engine):
+        raise InputError(f"the engine should be rtl, fixed or float, not {engine!r}")
+    return engine

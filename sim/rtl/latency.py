@@ -1,0 +1,29 @@
+"""Counts an instrument's latency in simulation."""
+
+import numpy as np
+
+from ...hw.registers import register_writes
+from ...model.fir import METER_BANKS, RELAY_BANKS
+from ...model.formats import Ints, Parameters
+from ...model.settings import Line, MeterSettings, Settings, System, Zone
+from .bench import meter_bench, relay_bench
+
+_SYSTEM = System(frequency_hz=50, voltage_kv=220, current_a=1000)
+_LINE = Line(length_km=100, r1_ohm=4, x1_ohm=40, r0_ohm=20, x0_ohm=120)
+
+
+def relay_latency(parameters: Parameters) -> int:
+    """Clocks from a sample's arrival to the trip output, with a mho circle in every zone. No signal changes it."""
+    settings = Settings(system=_SYSTEM, line=_LINE, zone=[Zone(reach_percent=80, delay_ms=0)] * parameters.zones)
+    writes = register_writes(settings, parameters)
+    return int(relay_bench(parameters).run(writes, _silence(RELAY_BANKS)).clocks["decision"].max())
+
+
+def meter_latency(parameters: Parameters) -> int:
+    """Clocks from a sample's arrival to its impedance. Zero is the operand that takes longest to normalise."""
+    writes = register_writes(MeterSettings(system=_SYSTEM), parameters)
+    return int(meter_bench(parameters).run(writes, _silence(METER_BANKS)).clocks["impedance"].max())
+
+
+def _silence(banks: tuple[int, ...]) -> Ints:
+    return np.zeros((2, len(banks)), dtype=np.int64)

@@ -1,0 +1,110 @@
+"""The link at its pins. The frames are built here from docs/hardware.md, with the standard library's CRC."""
+
+import binascii
+import struct
+
+import numpy as np
+import pytest
+from amaranth.sim import Simulator
+
+from mho.hw import Meter, Relay, link, register_writes
+from mho.model.design import design_fir, design_relay
+from mho.model.formats import Parameters
+from mho.model.meter import meter_fixed
+from mho.model.relay import relay_fixed
+from mho.model.settings import MeterSettings
+from mho.sim.replaying import prepare
+from support import cases
+from support.streams import payloads
+
+CLOCKS_PER_BIT = 5
+ENABLED, DAMAGED, MEASURED = 1, 2, 4
+SETTINGS = cases.settings(sampling={"samples_per_cycle": 4}, zone=cases.TABLES["zone"][:1])
+STOP, START = (0, 0), (0, 1)
+
+
+def sealed(content):
+    return content + struct.pack(">H", binascii.crc_hqx(content, 0xFFFF))
+
+
+def write(address, word):
+    return sealed(struct.pack("<BHH8x", 0x10, address, word))
+
+
+def sample(counts, loop=0):
+    return sealed(struct.pack("<B6h", 0x20 | loop, *counts, *[0] * (6 - len(counts))))
+
+
+def exchange(instrument, requests):
+    """Sends requests with no pause between them; a number is a pause in bits. Returns each reply and the trip pins."""
+    design, received, pins = link.Link(instrument, CLOCKS_PER_BIT), bytearray(), []
+
+    async def host(context):
+        for request in [*requests, 250]:
+            if isinstance(request, int):
+                await context.tick().repeat(request * CLOCKS_PER_BIT)
+                continue
+            for byte in request:
+                for bit in (0, *(byte >> place & 1 for place in range(8)), 1):
+                    context.set(design.rx, bit)
+                    await context.tick().repeat(CLOCKS_PER_BIT)
+
+    async def listener(context):
+        while True:
+            await context.negedge(design.tx)
+            await context.tick().repeat(CLOCKS_PER_BIT // 2)
+            byte = 0
+            for place in range(9):
+                await context.tick().repeat(CLOCKS_PER_BIT)
+                byte |= context.get(design.tx) << place
+            if len(received) % 12 == 2:
+                pins.append(context.get(design.trip))
+            received.append(byte - 0x100)
+
+    simulator = Simulator(design)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(host)
+    simulator.add_testbench(listener, background=True)
+    simulator.run()
+    replies = [bytes(received[start : start + 12]) for start in range(0, len(received), 12)]
+    assert all(reply == sealed(reply[:10]) for reply in replies)
+    return [(*reply[:3], int.from_bytes(reply[3:10], "little")) for reply in replies], pins
+
+
+def test_a_fault_comes_in_on_the_uart_and_the_trip_pin_rises_when_the_model_says():
+    counts = prepare(cases.fault_record(SETTINGS, "AG", 0.3), SETTINGS).counts[0][5:23]
+    stages = relay_fixed(counts, design_relay(SETTINGS).quantise(Parameters()), Parameters())
+    relay, writes = Relay(), register_writes(SETTINGS)
+    # The pauses stand in for the real link's 24 or more clocks per bit.
+    samples = [part for index, row in enumerate(counts) for part in (sample(row, index % 6), 100)]
+    replies, pins = exchange(relay, [*(write(*each) for each in writes), *samples, write(0x0040, 1)])
+
+    assert [reply[0] for reply in replies[: len(writes)]] == [0] * (len(writes) - 1) + [ENABLED]
+    trips, impedances = stages["decision"]["trip"][:, 0].tolist(), payloads(relay.impedance, stages["impedance"])
+    assert trips[0] == 0 and trips[-1] == 1
+    assert pins[len(writes) : -1] == trips
+    assert replies[len(writes) : -1] == [
+        (ENABLED | MEASURED, stages["decision"]["pickup"][index, 0], trips[index], impedances[6 * index + index % 6])
+        for index in range(len(counts))
+    ]
+    assert replies[-1][:3] == (0, 0, 0) and pins[-1] == 0, "changing a setting stops the relay"
+
+
+def test_the_meter_answers_samples_sent_back_to_back():
+    settings = MeterSettings(system=SETTINGS.system, sampling=SETTINGS.sampling)
+    counts, meter = np.random.default_rng(0).integers(-30000, 30000, (12, 2)), Meter()
+    replies, _ = exchange(meter, [*(write(*each) for each in register_writes(settings)), *map(sample, counts)])
+    expected = meter_fixed(counts, design_fir(settings).quantise(Parameters()), Parameters())["impedance"]
+    assert [reply[3] for reply in replies[-12:]] == payloads(meter.impedance, expected)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [[bytes([sample([1, 2])[0], 0xFF]) + sample([1, 2])[2:]], [sealed(b"\x70" + bytes(12))], [sample([1, 2])[:6], 80]],
+    ids=["wrong byte", "unknown kind", "partial"],
+)
+def test_damage_stops_the_instrument_until_a_new_load(damage, monkeypatch):
+    monkeypatch.setattr(link, "SILENCE_BITS", 64)
+    requests = [write(*START), *damage, 100, write(*START), sample([1, 2]), write(*STOP), write(*START)]
+    replies, _ = exchange(Meter(), requests)
+    assert [reply[0] for reply in replies] == [ENABLED, DAMAGED, DAMAGED, DAMAGED, 0, ENABLED]

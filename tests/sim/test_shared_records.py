@@ -1,0 +1,41 @@
+"""Records with known answers, which belong to other people and so are not in the repository."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from mho.model import load_settings
+from mho.sim import read_record, replay, verify
+
+FOLDER = Path(__file__).parents[3] / "shared" / "records"
+pytestmark = pytest.mark.skipif(not FOLDER.is_dir(), reason="the records in ../shared are absent")
+
+
+def answers(*kinds):
+    return [
+        pytest.param(path.parent / answer.get("record", f"{name}.cfg"), answer, id=name)
+        for kind in kinds
+        for path in FOLDER.glob(f"{kind}/answers.json")
+        for name, answer in json.loads(path.read_text(encoding="utf-8")).items()
+    ]
+
+
+@pytest.mark.parametrize(("path", "answer"), answers("simulated", "field"))
+def test_the_rtl_gives_the_known_answer_and_equals_the_model(path, answer):
+    own = path.with_suffix(".toml")
+    record, settings = read_record(path), load_settings(own if own.exists() else path.with_name("relay.toml"))
+    result = replay(record, settings)
+    assert (result.trip and result.trip.zone) == answer["zone"]
+    if answer.get("type"):
+        assert result.fault.type == answer["type"]
+    assert verify(record, settings).mismatches == 0
+
+
+@pytest.mark.parametrize(("path", "answer"), answers("formats"))
+def test_vendors_files_read_as_an_independent_reader_says(mho, path, answer):
+    said, known = mho("info", path, "--json").json, answer["channel"]
+    channel = said["analog"][known["number"] - 1]
+    assert said["samples"] in answer["samples"] and channel["name"] == known["name"]
+    for end in ("min", "max"):
+        assert channel[end] == pytest.approx(known[end], abs=1e-3 * (known["max"] - known["min"]))

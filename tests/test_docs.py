@@ -1,0 +1,44 @@
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from mho.hw import registers
+from mho.model.schema import tables, validate
+from mho.model.settings import Settings
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path.name: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGES[page], re.DOTALL)
+
+
+@pytest.mark.parametrize("page", sorted(page for page in PAGES if blocks(page, "python")))
+def test_the_python_examples_run(mho, page):
+    assert mho("demo").status == 0
+    for block in blocks(page, "python"):
+        exec(block, {})
+
+
+def test_the_settings_page_has_every_key_and_a_valid_example():
+    keys = {key for path, table in tables(Settings) if path for key in table.model_fields}
+    assert {key for key in keys if f"`{key}`" not in PAGES["settings.md"]} == set()
+    assert validate(Settings, tomllib.loads(blocks("settings.md", "toml")[0]), "the example").zone
+
+
+def test_the_hardware_page_has_every_register_at_its_address():
+    found = {name: value for name, value in vars(registers).items() if name.isupper()}
+    for name, value in found.items():
+        first = value[0] if isinstance(value, tuple | registers.Block) else value
+        first = first[0] if isinstance(first, registers.Block) else first
+        if isinstance(first, registers.Register):
+            assert re.search(rf"\| 0x{first.address:04x}[^|]*\| `{name}`", PAGES["hardware.md"]), name
+
+
+@pytest.mark.parametrize("page", sorted(PAGES))
+def test_links_lead_somewhere(page):
+    folder = ROOT if page == "README.md" else ROOT / "docs"
+    assert [link for link in re.findall(r"\]\(([^)#]+)", PAGES[page]) if not (folder / link).exists()] == []
