@@ -9,7 +9,7 @@ import typer
 
 from ..model.errors import InputError, ToolError
 from . import console
-from .commands import build, demo, info, measure, replay, verify
+from .commands import build, demo, info, init, measure, panel, replay, verify
 
 app = typer.Typer(
     help="An open digital distance relay for FPGAs. Start with: mho demo",
@@ -19,7 +19,16 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo.demo, info.info, measure.measure, replay.replay, verify.verify, build.build):
+for command in (
+    demo.demo,
+    info.info,
+    init.init,
+    measure.measure,
+    replay.replay,
+    verify.verify,
+    panel.panel,
+    build.build,
+):
     app.command()(command)
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print(_inert(record.getMessage()), file=sys.stderr)
+        notice(record.getMessage())
 
 
 def prepare() -> None:
@@ -35,6 +35,10 @@ def say(text: str = "", *, bold: bool = False) -> None:
     print(f"\x1b[1m{_inert(text)}\x1b[0m" if bold and sys.stdout.isatty() else _inert(text))
 
 
+def notice(text: str) -> None:
+    print(_inert(text), file=sys.stderr, flush=True)
+
+
 def error(message: str) -> None:
     print(f"mho: {_inert(message)}", file=sys.stderr)
 
@@ -52,11 +56,11 @@ def emit_json(content: dict[str, Any]) -> None:
 def table(rows: Iterable[Sequence[object]], indent: int = 2) -> None:
     """Never wraps or shortens a cell, so names can be copied and lines searched."""
     cells = [[_inert(str(cell).replace("\n", " ")) for cell in row] for row in rows]
-    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    widths = [max(map(display_width, column)) for column in zip(*cells, strict=True)]
     for row in cells:
-        padded = (cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True))
+        padded = (cell + " " * (width - display_width(cell)) for cell, width in zip(row, widths, strict=True))
         print((" " * indent + "  ".join(padded)).rstrip())
 
 
-def _width(text: str) -> int:
+def display_width(text: str) -> int:
     return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in text)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-RECORD_HELP = "A COMTRADE record: its .cfg, .dat, .cff or .zip."
+RECORD_HELP = "COMTRADE (.cfg, .dat, .cff or .zip), or CSV or other column text."
 
 RecordPath = Annotated[Path, typer.Argument(metavar="RECORD", help=RECORD_HELP, show_default=False)]
 SettingsPath = Annotated[Path, typer.Option("--settings", metavar="FILE", help="The relay's settings, in TOML.")]
@@ -15,6 +15,9 @@ EngineName = Annotated[
 ]
 Encoding = Annotated[
     str | None, typer.Option("--encoding", metavar="NAME", help="The record's text encoding, such as gbk or cp1251.")
+]
+Rate = Annotated[
+    float | None, typer.Option("--rate", metavar="HZ", help="Samples per second, for a table with no time column.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
 TracePath = Annotated[

@@ -28,14 +28,21 @@ AnyTable = TypeVar("AnyTable", bound=Table)
 
 
 def load_toml(kind: type[AnyTable], path: Path) -> AnyTable:
-    text, _ = decode(read_bytes(path, _MAX_BYTES), str(path))
+    return validate(kind, parse_toml(read_toml_text(path), str(path)), str(path))
+
+
+def read_toml_text(path: Path) -> str:
+    return decode(read_bytes(path, _MAX_BYTES), str(path))[0] + "\n"
+
+
+def parse_toml(text: str, source: str) -> dict[str, Any]:
     try:
-        content = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
         raise InputError(
-            f"{path} is not valid TOML: {error}. Write key = value, with a decimal point and text in straight quotes."
+            f"{source} is not valid TOML: {error}. "
+            "Write key = value, with plain spaces, a decimal point and straight quotes."
         ) from None
-    return validate(kind, content, str(path))
 
 
 def validate(kind: type[AnyTable], content: dict[str, Any], source: str) -> AnyTable:

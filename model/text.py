@@ -2,6 +2,9 @@
 
 import codecs
 import re
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from .errors import InputError
@@ -17,21 +20,40 @@ _PADDING = "\x1a\x00"
 _COMMON_RUSSIAN = frozenset("оеаинтсрвлкмдпуяызбгчйф")
 
 
+def require_file(path: Path) -> None:
+    with _explained(path):
+        if stat.S_ISDIR(path.stat().st_mode):
+            raise InputError(f"{path} is a folder; name a file in it")
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
     """The file's content, or an InputError that says why it cannot be had."""
+    require_file(path)
+    with _explained(path), path.open("rb") as file:
+        size, chunks = path.stat().st_size, []
+        # A pipe or a device has no size to check beforehand.
+        while max(size, sum(map(len, chunks))) <= limit:
+            if not (chunk := file.read(max(size, 1 << 20))):
+                return b"".join(chunks)
+            chunks.append(chunk)
+    raise InputError(f"{path} is larger than the limit of {limit >> 20} MiB")
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
     try:
-        if path.is_dir():
-            raise InputError(f"{path} is a folder; name a file in it")
-        with path.open("rb") as file:
-            # A pipe has no size to check beforehand.
-            data = file.read() if 0 < path.stat().st_size <= limit else b"" if path.is_file() else file.read(limit + 1)
-        if max(len(data), path.stat().st_size) > limit:
-            raise InputError(f"{path} is larger than the limit of {limit >> 20} MiB")
+        yield
     except FileNotFoundError:
         raise InputError(f"{path}: no such file; check the name and the folder") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}") from None
-    return data
+
+
+def check_encoding(name: str | None) -> None:
+    try:
+        b"0000".decode(name or "utf-8", errors="ignore")
+    except (LookupError, ValueError):
+        raise InputError(f"{name!r} is not an encoding; try utf-8, gbk, cp1251, cp866 or latin-1") from None
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -61,8 +83,6 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
             data = data[:-1]
         try:
             text = data.decode(name)
-        except LookupError:
-            raise InputError(f"{name!r} is not an encoding; try utf-8, gbk, cp1251, cp866 or latin-1") from None
         except UnicodeError as error:
             raise InputError(f"{source} is not valid {name} text ({error}); name another with --encoding") from None
     text = text.removeprefix("\ufeff").rstrip(_PADDING + " \t\r\n")

@@ -132,8 +132,11 @@ def _listing(record: Record, places: list[int]) -> str:
 def _input(record: Record, key: str, place: int, quantity: Quantity, ratio: float | None, warnings: list[str]) -> Input:
     channel = record.analog[place]
     unit, label = unit_of(channel), f"channel {place + 1} ({channel.name})"
+    if unit and unit.quantity != quantity and ratio is None:
+        probe = " If it is a current probe's output, give [channels] current_ratio." * (quantity == "current")
+        raise InputError(f"{record.source}: {key} needs a {quantity}, and {label} is a {unit.quantity}.{probe}")
     if unit and unit.quantity != quantity:
-        raise InputError(f"{record.source}: {key} needs a {quantity}, and {label} is a {unit.quantity}")
+        warnings.append(f"{key} is read from {label}, which is a {unit.quantity}.")
     if unit is None and ratio is None:
         if channel.unit:
             raise InputError(

@@ -72,7 +72,7 @@ class Replay:
     captures: "list[Capture]"
     """The RTL's streams, if they were asked for."""
 
-    def relay_rows(self, time_s: NDArray[np.float64]) -> NDArray[np.int64]:
+    def relay_rows(self, time_s: NDArray[np.float64] | float) -> NDArray[np.int64]:
         """The trace's latest row at each time, or -1 where the relay was not running."""
         rows = np.searchsorted(self.trace.time_s, time_s + 1e-9, side="right") - 1
         return np.where((rows >= 0) & (time_s - self.trace.time_s[rows] < 1 / self.settings.rate_hz), rows, -1)

@@ -1,9 +1,14 @@
 """What can be learnt about a system from its record alone, with no settings."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
+from ..model.loops import phase_turns
+from .records.phases import Triple, three_phase_sets, unit_of
 from .records.record import AnalogChannel, Record
+from .records.units import Quantity
 
 _SPAN_S = 0.1  # whole cycles of both 50 and 60 Hz
 _SLOWEST_HZ = 200
@@ -32,3 +37,47 @@ def opening_fit(record: Record, channel: AnalogChannel, frequency_hz: float, spa
     basis = np.column_stack([np.cos(angles), -np.sin(angles), np.ones(len(rows))])
     fit = np.linalg.lstsq(basis, values)[0]
     return complex(fit[0], fit[1]), float(np.var(values - basis @ fit) / np.var(values))
+
+
+@dataclass(frozen=True)
+class Survey:
+    """None stands for what the record does not show."""
+
+    frequency_hz: int | None
+    voltage_kv: float | None
+    """Line to line, before the event."""
+    current_a: float | None
+    """The CT's primary rating."""
+    phase_rotation: str | None
+    sets: dict[Quantity, list[Triple]]
+
+
+def survey(record: Record) -> Survey:
+    """A figure is given only if every three-phase set that could be the line's agrees on it."""
+    sets: dict[Quantity, list[Triple]] = {
+        quantity: three_phase_sets(record, quantity) for quantity in ("voltage", "current")
+    }
+    voltages = [[record.analog[place] for place in each] for each in sets["voltage"]]
+    frequency_hz = nominal_frequency(record, [each[0] for each in voltages] or record.analog[:8])
+    levels, rotations = [], set()
+    for channels in voltages if frequency_hz else []:
+        fits = [opening_fit(record, channel, frequency_hz or 0, 1 / (frequency_hz or 1)) for channel in channels]
+        units = [unit_of(channel) for channel in channels]
+        phasors = np.array(
+            [
+                fit * channel.to_primary * (unit.factor if unit else 1)
+                for (fit, _), channel, unit in zip(fits, channels, units, strict=True)
+            ]
+        )
+        abc, acb = (abs(phasors @ phase_turns(is_acb).conj()) / 3 for is_acb in (False, True))
+        if max(left for _, left in fits) < 0.05 and min(abc, acb) < 0.2 * max(abc, acb):  # live and balanced
+            levels.append(float(max(abc, acb)) * np.sqrt(1.5) / 1000)
+            rotations.add("ABC" if abc > acb else "ACB")
+    ratings = {record.analog[each[0]].rated_primary for each in sets["current"]}
+    return Survey(
+        frequency_hz=frequency_hz,
+        voltage_kv=max(levels) if levels and min(levels) > 0.9 * max(levels) else None,
+        current_a=ratings.pop() if len(ratings) == 1 else None,
+        phase_rotation=rotations.pop() if len(rotations) == 1 else None,
+        sets=sets,
+    )

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from .. import console
-from ..options import AsJson, Encoding, RecordPath
+from ..options import AsJson, Encoding, Rate, RecordPath
 
 if TYPE_CHECKING:
     from ...sim.records.record import Record
@@ -11,11 +11,11 @@ if TYPE_CHECKING:
 _MOST_RATES = 8
 
 
-def info(record: RecordPath, encoding: Encoding = None, as_json: AsJson = False) -> None:
+def info(record: RecordPath, encoding: Encoding = None, rate: Rate = None, as_json: AsJson = False) -> None:
     """List a record's channels and rates, and what is odd in the file."""
     from ...sim.records.reading import read_record
 
-    content = _describe(read_record(record, encoding=encoding))
+    content = _describe(read_record(record, encoding=encoding, rate_hz=rate))
     if as_json:
         console.emit_json(content)
     else:

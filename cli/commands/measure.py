@@ -7,7 +7,7 @@ import typer
 
 from ...model.errors import InputError
 from .. import console
-from ..options import AsJson, Encoding, EngineName, RecordPath, TracePath
+from ..options import AsJson, Encoding, EngineName, Rate, RecordPath, TracePath
 
 if TYPE_CHECKING:
     from ...model.settings import MeterSettings
@@ -42,6 +42,7 @@ def measure(
     engine: EngineName = "rtl",
     trace: TracePath = None,
     encoding: Encoding = None,
+    rate: Rate = None,
     as_json: AsJson = False,
 ) -> None:
     """Measure the impedance of one voltage and one current. Needs no line data."""
@@ -55,7 +56,7 @@ def measure(
 
     check_outputs(filter(None, [trace]), [*record_files(record), *filter(None, [settings])])
     given = load_meter_settings(settings) if settings else None
-    loaded = read_record(record, encoding=encoding)
+    loaded = read_record(record, encoding=encoding, rate_hz=rate)
     warnings = list(loaded.warnings)
     inputs = meter_inputs(loaded, voltage, current, given.channels if given else Channels(), warnings)
     chosen = _choose_settings(loaded, inputs, given, frequency, {"name": filter_name, "window_cycles": window})

@@ -1,47 +1,72 @@
 """mho replay"""
 
+import importlib
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
+from ...model.errors import InputError
 from .. import console
-from ..options import AsJson, Encoding, EngineName, RecordPath, SettingsPath, TracePath
+from ..options import RECORD_HELP, AsJson, Encoding, EngineName, Rate, SettingsPath, TracePath
 
 
 def replay(
-    record: RecordPath,
+    records: Annotated[list[Path], typer.Argument(metavar="RECORD...", help=RECORD_HELP, show_default=False)],
     settings: SettingsPath,
     engine: EngineName = "rtl",
+    report: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the result as one HTML page.")] = None,
+    figures: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Write the report's charts as pictures.")
+    ] = None,
+    figure_format: Annotated[Literal["png", "svg"], typer.Option(help="The pictures' format.")] = "png",
+    at: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="When to show the phasors. The default is in the fault.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the record with the pickups and trips added, as .cfg or .cff."),
+    ] = None,
     trace: TracePath = None,
     vcd: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the RTL's streams as waveforms.")] = None,
     encoding: Encoding = None,
+    rate: Rate = None,
     as_json: AsJson = False,
 ) -> None:
-    """Run a record through the relay: trip or not, zone, time, fault type and distance."""
-    from ...model.errors import InputError
+    """Run records through the relay: trip or not, zone, time, fault type and distance."""
     from ...sim import replaying
     from ...sim.records.reading import read_record, record_files
-    from .. import verdict
+    from .. import batch, verdict
     from ..loading import load_relay_settings
-    from ..outputs import check_outputs, open_text
-    from ..tables import relay_columns, write_columns
+    from ..outputs import check_outputs
+    from ..results import Requested
 
     if vcd and engine != "rtl":
         raise InputError(f"--vcd shows the RTL's signals, and the {engine} engine has none; use --engine rtl")
-    check_outputs(filter(None, [trace, vcd]), [*record_files(record), settings])
-    loaded = load_relay_settings(settings)
-    result = replaying.replay(read_record(record, encoding=encoding), loaded, engine, keep_streams=vcd is not None)
-    if trace:
-        write_columns(trace, relay_columns(result.trace))
-    if vcd:
-        from ...sim.rtl.waveforms import write_vcd
+    if at is not None and not (report or figures):
+        raise InputError("--at chooses the time of the phasors in --report and --figures; give one of them")
+    if figures:
+        importlib.import_module("..report.printed", __package__)  # a missing extra is reported before the work
+    loaded, records = load_relay_settings(settings), batch.distinct(records)
+    requested = Requested(trace, vcd, out, report, figures, figure_format, at)
 
-        with open_text(vcd) as file:
-            write_vcd(file, result.captures, result.trace.time_s)
+    def run(path: Path) -> replaying.Replay:
+        record = read_record(path, encoding=encoding, rate_hz=rate)
+        return replaying.replay(record, loaded, engine, keep_streams=vcd is not None)
+
+    if len(records) > 1:
+        raise typer.Exit(2 if batch.replay_many(records, settings, run, requested, as_json) else 0)
+    check_outputs(requested.paths(), [*record_files(records[0]), settings])
+    result = run(records[0])
+    requested.write(result)
     if as_json:
         console.emit_json(verdict.as_json(result))
     else:
         console.say(verdict.headline(result), bold=True)
-        console.table(verdict.facts(result))
+        written = [
+            ("Wrote", path) for path in requested.paths() if path.parent != figures or path in (trace, vcd, report)
+        ]
+        console.table(
+            [*verdict.facts(result), *written, *([("Wrote", f"the figures in {figures}")] if figures else [])]
+        )
         console.warn(result.warnings)

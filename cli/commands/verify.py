@@ -6,20 +6,22 @@ from typing import TYPE_CHECKING
 import typer
 
 from .. import console
-from ..options import AsJson, Encoding, RecordPath, SettingsPath
+from ..options import AsJson, Encoding, Rate, RecordPath, SettingsPath
 
 if TYPE_CHECKING:
     from ...sim.verifying import Verification
 
 
-def verify(record: RecordPath, settings: SettingsPath, encoding: Encoding = None, as_json: AsJson = False) -> None:
+def verify(
+    record: RecordPath, settings: SettingsPath, encoding: Encoding = None, rate: Rate = None, as_json: AsJson = False
+) -> None:
     """Compare the RTL with the bit-true model at every stage, and name the first difference."""
     from ...sim import verifying
     from ...sim.records.reading import read_record
     from ..loading import load_relay_settings
 
     loaded = load_relay_settings(settings)
-    result = verifying.verify(read_record(record, encoding=encoding), loaded)
+    result = verifying.verify(read_record(record, encoding=encoding, rate_hz=rate), loaded)
     comparison = result.comparison
     if as_json:
         stages = {

@@ -1,5 +1,6 @@
 """The charts that show a replay."""
 
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -7,8 +8,10 @@ from numpy.typing import NDArray
 
 from ...model.formats import CHANNELS, LOOPS
 from ...sim.chart import COLOURS, GREY, Chart, Series
+from ...sim.records.record import DigitalChannel
 from ...sim.replaying import Replay
 
+CHART_NAMES = ("voltages", "currents", "timeline", "ground-loops", "phase-loops", "voltage-phasors", "current-phasors")
 _MOST_POINTS = 4000
 _MOST_DIGITAL_ROWS = 40
 _MOST_MARKED_CYCLES = 8
@@ -73,7 +76,7 @@ def timeline(result: Replay) -> Chart:
     for number, (pickup, trip) in enumerate(zip(trace.pickup.T, trace.trip.T, strict=True), 1):
         rows += [(f"Zone {number} pickup", "Pickup", pickup), (f"Zone {number} trip", "Trip", trip)]
     changing = [channel for channel in record.digital if channel.values.any() and not channel.values.all()]
-    rows += [(channel.name, "Recorded", channel.values) for channel in changing[:_MOST_DIGITAL_ROWS]]
+    rows += [(channel.name, "Recorded", channel.values) for channel in _most_telling(result, changing)]
     colours = {"Pickup": COLOURS[3], "Trip": COLOURS[0], "Recorded": COLOURS[2]}
     series = []
     for place, (_, kind, flags) in enumerate(rows):
@@ -86,10 +89,21 @@ def timeline(result: Replay) -> Chart:
         if len(x):
             series.append(Series(kind, x, np.where(np.isnan(x), np.nan, place), colours[kind], "band"))
     title = "Pickups and trips" + ", and the record's digital channels that change" * bool(changing)
-    title += f" (the first {_MOST_DIGITAL_ROWS} of {len(changing)})" * (len(changing) > _MOST_DIGITAL_ROWS)
+    title += f" ({_MOST_DIGITAL_ROWS} of {len(changing)})" * (len(changing) > _MOST_DIGITAL_ROWS)
     return Chart(
         "timeline", title, _TIME, "", series, focus_s(result), rows=[row[0] for row in rows], marks=_marks(result)
     )
+
+
+def _most_telling(result: Replay, changing: list[DigitalChannel]) -> list[DigitalChannel]:
+    """Trip contacts, then whatever changes soonest in the event; in the record's own order."""
+    start = int(np.searchsorted(result.record.time_s, focus_s(result)[0]))
+
+    def rank(index: int) -> tuple[bool, float]:
+        changes = np.flatnonzero(np.diff(changing[index].values[start:]))
+        return not re.search("(?i)trip|跳|откл|dispar", changing[index].name), changes[0] if len(changes) else np.inf
+
+    return [changing[index] for index in sorted(sorted(range(len(changing)), key=rank)[:_MOST_DIGITAL_ROWS])]
 
 
 def impedance_planes(result: Replay) -> list[Chart]:

@@ -7,15 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...sim.chart import GREY, Chart, Series
+from ..console import display_width
 
-CONFIG = {
+CONFIG: Any = {
     "displaylogo": False,
     "responsive": True,
     "modeBarButtonsToRemove": ["lasso2d", "select2d", "sendChartToCloud"],
     "showSendToCloud": False,
 }
 _WIDTHS = {"line": 1.5, "dashed": 1.2, "heavy": 3.5, "band": 11, "points": 0, "text": 0}
-_LONGEST_ROW_NAME = 30
+_ROW_NAME_WIDTH = 30
 
 
 def figure(chart: Chart) -> dict[str, Any]:
@@ -68,11 +69,19 @@ def _trace(series: Series) -> dict[str, Any]:
     return trace
 
 
+def _shortened(name: str) -> str:
+    """Loses its middle, to fit a margin that the charts above share."""
+    head, tail = name[: len(name) // 2], name[len(name) // 2 :]
+    while display_width(head + tail) > _ROW_NAME_WIDTH:
+        head, tail = (head[:-1], tail) if 2 * len(head) > len(tail) else (head, tail[1:])
+    return name if head + tail == name else f"{head}…{tail}"
+
+
 def _layout(chart: Chart) -> dict[str, Any]:
     axis = {"gridcolor": "#e8e8e8", "zerolinecolor": "#bbbbbb", "constrain": "domain"}
     x_axis = axis | {"title": {"text": _text(chart.x_label), "standoff": 6}, "range": chart.x_range}
     y_axis = axis | {"title": {"text": _text(chart.y_label), "standoff": 6}, "range": chart.y_range}
-    height, left = 300, 175
+    height, left = 300, 200
     if chart.is_plane:
         y_axis["scaleanchor"], height, left = "x", 500, 60
     if chart.log_y:
@@ -82,9 +91,9 @@ def _layout(chart: Chart) -> dict[str, Any]:
             "range": chart.y_range and np.log10(chart.y_range).tolist(),
         }
     if chart.rows:
-        names = [_text(name if len(name) <= _LONGEST_ROW_NAME else f"{name[:12]}…{name[-17:]}") for name in chart.rows]
+        names = [_text(_shortened(name)) for name in chart.rows]
         y_axis |= {"tickvals": list(range(len(names))), "ticktext": names, "range": [len(names) - 0.5, -0.5]}
-        y_axis |= {"zeroline": False, "fixedrange": True, "automargin": True, "tickfont": {"size": 11}}
+        y_axis |= {"zeroline": False, "fixedrange": True, "tickfont": {"size": 11}}
         height = 120 + 19 * len(names)
     on_x = {"xref": "x", "yref": "paper"}
     return {
@@ -101,8 +110,8 @@ def _layout(chart: Chart) -> dict[str, Any]:
         "margin": {"l": left, "r": 20, "t": 72, "b": 48},
         "showlegend": True,
         "legend": {"orientation": "h", "x": 1, "xanchor": "right", "y": 1 + 16 / (height - 120), "yanchor": "bottom"},
-        "xaxis": x_axis,
-        "yaxis": y_axis,
+        "xaxis": {key: value for key, value in x_axis.items() if value is not None},
+        "yaxis": {key: value for key, value in y_axis.items() if value is not None},
         "shapes": [
             on_x
             | {"type": "line", "x0": x, "x1": x, "y0": 0, "y1": 1, "line": {"color": GREY, "width": 1, "dash": "dot"}}

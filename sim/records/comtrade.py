@@ -1,15 +1,17 @@
 """Reads a COMTRADE record: a .cfg and .dat pair, a single .cff, or either inside a zip."""
 
 import io
+import lzma
 import re
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 
 from ...model.errors import InputError
 from ...model.text import decode, marked_encoding, read_bytes
 from .header import parse_header
-from .record import MAX_FILE_BYTES, AnalogChannel, DigitalChannel, Record
+from .record import MAX_FILE_BYTES, MAX_HEADER_BYTES, AnalogChannel, DigitalChannel, Record
 from .rows import parse_rows
 from .timing import sample_times
 
@@ -20,18 +22,17 @@ _SECTION = re.compile(
 
 
 def read_comtrade(path: Path, encoding: str | None = None) -> Record:
-    data = read_bytes(path, MAX_FILE_BYTES)
     match path.suffix.lower():
         case ".cff":
-            return _from_combined(data, str(path), encoding)
+            return _from_combined(read_bytes(path, MAX_FILE_BYTES), str(path), encoding)
         case ".zip":
-            return _from_zip(data, str(path), encoding)
+            return _from_zip(read_bytes(path, MAX_FILE_BYTES), str(path), encoding)
         case ".cfg":
-            other = _required_partner(path, ".dat")
-            return _assemble(data, read_bytes(other, MAX_FILE_BYTES), str(path), str(other), encoding)
+            config, data = path, _required_partner(path, ".dat")
         case _:
-            other = _required_partner(path, ".cfg")
-            return _assemble(read_bytes(other, MAX_FILE_BYTES), data, str(other), str(path), encoding)
+            config, data = _required_partner(path, ".cfg"), path
+    text = read_bytes(config, MAX_HEADER_BYTES)
+    return _assemble(text, lambda: read_bytes(data, MAX_FILE_BYTES), str(config), str(data), encoding)
 
 
 def partner(path: Path, suffix: str) -> Path | None:
@@ -40,8 +41,10 @@ def partner(path: Path, suffix: str) -> Path | None:
     if exact.is_file():
         return exact
     wanted = (path.stem + suffix).lower()
-    siblings = path.parent.iterdir() if path.parent.is_dir() else []
-    return min((other for other in siblings if other.name.lower() == wanted), default=None)
+    try:
+        return min((other for other in path.parent.iterdir() if other.name.lower() == wanted), default=None)
+    except OSError:
+        return None
 
 
 def _required_partner(path: Path, suffix: str) -> Path:
@@ -65,7 +68,7 @@ def _from_combined(data: bytes, source: str, encoding: str | None) -> Record:
     for kind in (b"CFG", b"DAT"):
         if kind not in sections:
             raise InputError(f"{source} has no '--- file type: {kind.decode()} ---' section; it is not a whole .cff")
-    return _assemble(sections[b"CFG"], sections[b"DAT"], source, source, encoding)
+    return _assemble(sections[b"CFG"], lambda: sections[b"DAT"], source, source, encoding)
 
 
 def _from_zip(data: bytes, source: str, encoding: str | None) -> Record:
@@ -85,32 +88,36 @@ def _from_zip(data: bytes, source: str, encoding: str | None) -> Record:
                     else f"{source} holds no .cfg or .cff file"
                 )
 
-            def unpack(name: PurePosixPath) -> bytes:
+            def unpack(name: PurePosixPath, limit: int = MAX_FILE_BYTES) -> bytes:
                 if name not in members:
                     raise InputError(f"{source}: the record's other half, {name.name}, is missing")
-                if members[name].file_size > MAX_FILE_BYTES:
-                    raise InputError(f"{source}: {name.name} unpacks to more than {MAX_FILE_BYTES >> 20} MiB")
+                if members[name].file_size > limit:
+                    raise InputError(f"{source}: {name.name} unpacks to more than the limit of {limit >> 20} MiB")
                 with archive.open(members[name]) as member:
                     return member.read(members[name].file_size + 1)
 
             if headers[0].suffix == ".cff":
                 return _from_combined(unpack(headers[0]), source, encoding)
-            return _assemble(unpack(headers[0]), unpack(headers[0].with_suffix(".dat")), source, source, encoding)
+            config = unpack(headers[0], MAX_HEADER_BYTES)
+            return _assemble(config, lambda: unpack(headers[0].with_suffix(".dat")), source, source, encoding)
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError) as error:
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, RuntimeError, EOFError, OSError, ValueError) as error:
         raise InputError(f"{source} cannot be unpacked: {error}") from None
 
 
-def _assemble(config: bytes, data: bytes, source: str, data_source: str, encoding: str | None) -> Record:
+def _assemble(config: bytes, data: Callable[[], bytes], source: str, data_source: str, encoding: str | None) -> Record:
+    """The data is fetched only once the header has passed."""
     warnings: list[str] = []
     text, guessed = decode(config, source, encoding)
     if guessed:
         warnings.append(f"The header is not UTF-8 and is read as {guessed}. If names look wrong, use --encoding.")
     header = parse_header(text, source, warnings)
-    rows = parse_rows(data, header, data_source, warnings)
+    rows = parse_rows(data(), header, data_source, warnings)
     analog = [
-        AnalogChannel(each.name, each.unit, values, each.phase, each.circuit, each.to_primary, each.skew_s)
+        AnalogChannel(
+            each.name, each.unit, values, each.phase, each.circuit, each.to_primary, each.skew_s, each.rated_primary
+        )
         for each, values in zip(header.analog, rows.analog, strict=True)
     ]
     return Record(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from ...model.errors import InputError
-from .record import MAX_CHANNELS, MAX_SAMPLES
+from .record import MAX_CHANNELS, MAX_SAMPLES, check_size
 
 DATA_TYPES = ("ASCII", "BINARY", "BINARY32", "FLOAT32")
 _MAX_RATES = 10_000
@@ -25,6 +25,7 @@ class AnalogHeader:
     lowest: float
     highest: float
     to_primary: float
+    rated_primary: float | None
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,7 @@ def parse_header(text: str, source: str, warnings: list[str]) -> Header:
     digital = [[*lines.take(f"digital channel {number}"), ""][1] for number in range(1, digital_count + 1)]
     frequency_hz = _frequency(lines)
     rates = _rates(lines, warnings)
+    check_size(source, analog_count + digital_count / 8, rates[-1][1])
     start_fields, trigger_fields = lines.take("the start time"), lines.take("the trigger time")
     start, trigger = (_moment(fields, month_first=revision == 1991) for fields in (start_fields, trigger_fields))
     if start is None:
@@ -186,7 +188,15 @@ def _analog(lines: _Lines, number: int, warnings: list[str]) -> AnalogHeader:
         lowest=lines.number(lowest, f"the minimum of {what}", blank=0),
         highest=lines.number(highest, f"the maximum of {what}", blank=0),
         to_primary=to_primary,
+        rated_primary=_rating(primary, secondary),
     )
+
+
+def _rating(primary: str, secondary: str) -> float | None:
+    try:
+        return float(primary) if 0 < float(secondary) < float(primary) < 1e7 else None
+    except ValueError:
+        return None
 
 
 def _frequency(lines: _Lines) -> float | None:

@@ -34,6 +34,9 @@ def quantity_of(channel: AnalogChannel) -> Quantity | None:
                 rf"(?<![a-z0-9]){letter}([ _]?(l?[123]|[abcrsty])[nge]?)?(?![a-z0-9])|{_WORDS[quantity]}", name
             ):
                 return quantity
+        # ATP's exports put v, or i or c, in front of the nodes' names.
+        if found := re.match(r"([vic])(?::|[A-Z0-9_]{2})", channel.name):
+            return "voltage" if found[1] == "v" else "current"
     return None
 
 
@@ -48,7 +51,8 @@ def three_phase_sets(record: Record, quantity: Quantity) -> list[Triple]:
     after_letter = rf"(?<![a-z0-9]){letter}[ _.-]?(?:l?([123])(?:[ _-]?[nge])?(?![a-z0-9])|([abcrsty])[d-z]?(?![a-z]))"
     set_apart = r"(?<![a-z0-9])(?:l([123])|(?:ph(?:ase)?)?([abcrst]))[nge]?(?![a-z0-9])"
     names = {place: _plain(channel.name) for place, channel in channels.items()}
-    named = _sets(names, after_letter) or _sets(names, set_apart) or _sets(names, r"([abc])$")
+    # The last kind is a node's name with its phase at the end, or one of PSCAD's three-element signals.
+    named = _sets(names, after_letter) or _sets(names, set_apart) or _sets(names, r"(?<![vi][ad])([abc])$|:([123])$")
     fields = {place: _plain(channel.phase) for place, channel in channels.items()}
     return sorted({*named, *_sets(fields, rf"^(?:{letter}|l|ph)?([123abcrsty])[nge]?$")})
 

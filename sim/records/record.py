@@ -7,9 +7,22 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from ...model.errors import InputError
+
 MAX_FILE_BYTES = 2 << 30
+MAX_HEADER_BYTES = 16 << 20
 MAX_CHANNELS = 20_000
 MAX_SAMPLES = 200_000_000
+MAX_VALUES = 500_000_000
+"""Samples times channels, where eight digital channels count as one."""
+
+
+def check_size(source: str, channels: float, samples: int) -> None:
+    if samples > MAX_SAMPLES or channels * samples > MAX_VALUES:
+        raise InputError(
+            f"{source} has {samples:,} samples of {channels:,.0f} channels, above the limit of {MAX_SAMPLES:,} samples "
+            f"or {MAX_VALUES:,} values; export a part of it"
+        )
 
 
 @dataclass(frozen=True)
@@ -25,6 +38,8 @@ class AnalogChannel:
     """The transformer ratio if the values are secondary, else 1."""
     skew_s: float = 0.0
     """How long after the row's time this channel was sampled."""
+    rated_primary: float | None = None
+    """The transformer's primary rating, if the header seems to give that and not just a ratio."""
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ...model.errors import InputError
 from ...model.text import decode
 from .header import AnalogHeader, Header
+from .record import check_size
 
 _BINARY = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
 _MISSING = {"BINARY": (-(2**15),), "BINARY32": (-(2**31),), "FLOAT32": (), "ASCII": (99999, 999999)}
@@ -57,6 +58,7 @@ def _binary_rows(data: bytes, header: Header, source: str, warnings: list[str]) 
         count = header.samples
     elif data[count * row.itemsize :].strip(b"\x1a\x00\r\n"):
         warnings.append("The data ends in a partial row, which is left out.")
+    check_size(source, len(header.analog) + len(header.digital) / 8, count)
     rows = np.frombuffer(data, row, count)
     while len(rows) > 1 and not rows[-1].tobytes().strip(b"\x1a\x00") and rows["number"][1]:
         rows = rows[:-1]
@@ -88,6 +90,7 @@ def _text_rows(data: bytes, header: Header, source: str, warnings: list[str]) ->
                 f"{source}, line {number}: the header describes {width} fields in a row, and this one has {fields}; "
                 "check that the two files belong together, and the header's channel counts and data type"
             )
+    check_size(source, width, len(numbered))
     table = _numbers(numbered, width, source)
     return table[:, 1], table[:, 2 : 2 + analog], np.nan_to_num(table[:, 2 + analog :].T) != 0
 

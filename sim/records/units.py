@@ -1,4 +1,4 @@
-"""Reads the units of voltage and current, in the spellings and scripts that recorders use."""
+"""Reads the units of voltage, current and time, in the spellings and scripts that recorders use."""
 
 import re
 import unicodedata
@@ -29,6 +29,15 @@ def parse_unit(text: str) -> Unit | None:
         for prefixes, factor in _PREFIXES.items():
             if re.fullmatch(f"({prefixes}) ?({names}){_QUALIFIER}", plain.casefold()):
                 return Unit(quantity, factor)
+    return None
+
+
+def parse_time_unit(text: str) -> float | None:
+    """In seconds."""
+    plain = unicodedata.normalize("NFKC", text).strip("()[] .").casefold()
+    for prefixes, factor in (*_PREFIXES.items(), ("n|nano|н", 1e-9)):
+        if factor <= 1 and re.fullmatch(f"({prefixes})(s|secs?|seconds?|seg|с|сек|秒)", plain):
+            return factor
     return None
 
 
