@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
 
-.PHONY: demo test test-slow lint bench lock
+.PHONY: demo test test-slow lint bench docs lock
 
 demo: .venv/installed
 	$(BIN)/mho demo
@@ -23,6 +23,9 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python -m bench
 
+docs: .venv/installed
+	$(BIN)/python docs/reference.py
+
 lock: .venv/installed-dev
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-header --no-annotate \
 		pyproject.toml --output-file requirements.lock
@@ -33,7 +36,7 @@ $(BIN)/pip:
 
 .venv/installed: pyproject.toml requirements.lock | $(BIN)/pip
 	@echo "Installing mho and the FPGA tools into .venv"
-	$(INSTALL) --editable .
+	$(INSTALL) --editable ".[figures,panel]"
 	touch $@
 
 .venv/installed-dev: pyproject.toml requirements.lock | $(BIN)/pip

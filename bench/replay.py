@@ -5,17 +5,15 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from mho.model.settings import load_settings
-from mho.sim.faults import Scenario, simulate
+from mho.sim import simulate
 from mho.sim.records.writer import comtrade_pair
 
-from .common import SETTINGS, median_seconds
+from .common import SETTINGS, median_seconds, scenario
 
 
 def run(folder: Path) -> None:
     (folder / "relay.toml").write_text(SETTINGS, encoding="utf-8")
-    settings = load_settings(folder / "relay.toml")
-    record = simulate(Scenario(settings.system, settings.line, duration_s=0.5))
+    record = simulate(scenario(record={"duration_s": 0.5}, fault=[{"type": "AG"}]))
     for name, content in zip(("fault.cfg", "fault.dat"), comtrade_pair(record), strict=True):
         (folder / name).write_bytes(content)
     for engine in ("rtl", "fixed", "float"):

@@ -2,11 +2,13 @@
 
 import json
 import logging
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..hw.instrument import Instrument
 from ..hw.toolchain import require, run_tool
+from ..model.errors import ToolError
 from .board import Board
 from .icebreaker import ICEBREAKER
 from .top import Top
@@ -60,6 +62,11 @@ def build(board: Board, instrument: Instrument, folder: Path) -> Build:
 def _place(board: Board, folder: Path, seed: int) -> tuple[float, dict[str, dict[str, int]]]:
     placer, *options = board.family.place
     options += ["--json", "top.json", "--freq", str(board.clock_mhz), "--seed", str(seed), "--timing-allow-fail"]
-    require(run_tool(placer, [*board.device, *options, "-q", "--log", "timing.log", "--report", "report.json"], folder))
+    placed = run_tool(placer, [*board.device, *options, "-q", "--log", "timing.log", "--report", "report.json"], folder)
+    if placed.returncode:
+        usage = re.findall(r"(\w+): +(\d+)/ *(\d+)", (folder / "timing.log").read_text(encoding="utf-8"))
+        if excess := [f"{used} {kind} of {available}" for kind, used, available in usage if int(used) > int(available)]:
+            raise ToolError(f"the design does not fit this board: it needs {' and '.join(excess)}")
+    require(placed)
     report = json.loads((folder / "report.json").read_text(encoding="utf-8"))
     return min(clock["achieved"] for clock in report["fmax"].values()), report["utilization"]

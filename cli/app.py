@@ -9,7 +9,7 @@ import typer
 
 from ..model.errors import InputError, ToolError
 from . import console
-from .commands import build, demo, info, init, measure, panel, replay, verify
+from .commands import build, demo, filter, info, init, measure, panel, replay, simulate, study, verify
 
 app = typer.Typer(
     help="An open digital distance relay for FPGAs. Start with: mho demo",
@@ -27,9 +27,12 @@ for command in (
     replay.replay,
     verify.verify,
     panel.panel,
+    filter.filter_,
+    simulate.simulate,
+    study.study,
     build.build,
 ):
-    app.command()(command)
+    app.command(command.__name__.removesuffix("_"))(command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -42,14 +42,14 @@ def distinct(records: list[Path]) -> list[Path]:
 
 
 def replay_many(
-    records: list[Path], settings: Path, run: Callable[[Path], Replay], requested: Requested, as_json: bool
+    records: list[Path], settings: list[Path], run: Callable[[Path], Replay], requested: Requested, as_json: bool
 ) -> int:
     """Returns how many could not be replayed."""
     each_requested = dict(zip(records, map(requested.for_one_of_many, _labels(records)), strict=True))
     outputs = [path for each in each_requested.values() for path in each.paths()]
     check_outputs(
         [*outputs, *filter(None, [requested.report])],
-        [settings, *(file for path in records for file in record_files(path))],
+        [*settings, *(file for path in records for file in record_files(path))],
     )
     rows = []
     for path in with_progress(records, "Replaying"):

@@ -5,7 +5,6 @@ import json
 import logging
 import sys
 import unicodedata
-import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -19,8 +18,6 @@ def prepare() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    # Amaranth says this of a design whose simulator was already in the cache.
-    warnings.filterwarnings("ignore", message=".* created but never used")
     log = logging.getLogger("mho")
     log.setLevel(logging.INFO)
     log.handlers = [_Notices()]

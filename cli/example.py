@@ -1,11 +1,11 @@
 """The line and the fault that the demo and the panel start with."""
 
 import tomllib
-from dataclasses import replace
 
 from ..model.schema import validate
 from ..model.settings import Settings
-from ..sim.faults import Scenario, simulate
+from ..sim.faults.scenario import EXAMPLES, load_scenario
+from ..sim.faults.simulation import simulate
 from ..sim.records.record import Record
 
 EXAMPLE_FAULT = "an AG fault 45 km along a 100 km line"
@@ -47,12 +47,4 @@ def example_settings() -> Settings:
 
 
 def example_record() -> Record:
-    settings = example_settings()
-    record = simulate(
-        Scenario(
-            settings.system, settings.line, "AG", 0.45, ground_ohm=2, inception_s=0.083, opens_s=0.143, duration_s=0.22
-        )
-    )
-    return replace(
-        record, time_s=record.time_s[::4], analog=[replace(each, values=each.values[::4]) for each in record.analog]
-    )
+    return simulate(load_scenario(EXAMPLES / "ground-fault.toml"))

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from ..model.design import design_fir, design_relay
 from ..model.errors import InputError
-from ..model.formats import Parameters
 from ..model.schema import load_toml
 from ..model.settings import MeterSettings, Settings, load_settings
 
@@ -14,14 +13,16 @@ from ..model.settings import MeterSettings, Settings, load_settings
 def load_relay_settings(path: Path) -> Settings:
     settings = load_settings(path)
     with _naming(path):
-        design_relay(settings).quantise(Parameters())
+        design = design_relay(settings)
+        design.quantise(design.fir.fitting_parameters())
     return settings
 
 
 def load_meter_settings(path: Path) -> MeterSettings:
     settings = load_toml(MeterSettings, path)
     with _naming(path):
-        design_fir(settings).quantise(Parameters())
+        design = design_fir(settings)
+        design.quantise(design.fitting_parameters())
     return settings
 
 
@@ -31,3 +32,9 @@ def _naming(path: Path) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def settings_files(path: Path | None, settings: MeterSettings | None) -> list[Path]:
+    """The settings file and any that it names, which no output may replace."""
+    taps_file = settings.filter.taps_file if settings else None
+    return [] if path is None else [path, path.parent / taps_file] if taps_file else [path]

@@ -13,6 +13,12 @@ EngineName = Annotated[
     Literal["rtl", "fixed", "float"],
     typer.Option("--engine", help="The simulated hardware, the bit-true model or the floating-point model."),
 ]
+CoreName = Annotated[
+    Literal["fir", "recursive", "walsh"],
+    typer.Option(
+        "--core", help="The meter's phasor core: the FIR, the recursive DFT, or the multiplier-free Walsh core."
+    ),
+]
 Encoding = Annotated[
     str | None, typer.Option("--encoding", metavar="NAME", help="The record's text encoding, such as gbk or cp1251.")
 ]

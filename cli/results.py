@@ -4,10 +4,31 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 from ..model.errors import InputError
+from ..sim.annotating import annotated_record
+from ..sim.records.record import Record
+from ..sim.records.writer import comtrade_combined, comtrade_pair
 from ..sim.replaying import Replay
 from .outputs import open_text, write_bytes, write_text
 from .report.charts import CHART_NAMES, all_charts, default_time_s
 from .tables import relay_columns, write_columns
+
+
+def comtrade_paths(out: Path) -> list[Path]:
+    """A .cff, or the two halves of a pair."""
+    if out.suffix.lower() == ".cff":
+        return [out]
+    if out.is_dir() or out.suffix.lower() in (".csv", ".zip", ".html", ".json", ".txt", ".toml"):
+        raise InputError(f"{out} should name a COMTRADE file to write, such as result.cfg or result.cff")
+    stem = out.stem if out.suffix.lower() in (".cfg", ".dat") else out.name
+    return [
+        out.with_name(stem + (suffix.upper() if out.suffix in (".CFG", ".DAT") else suffix))
+        for suffix in (".cfg", ".dat")
+    ]
+
+
+def write_comtrade(record: Record, paths: list[Path]) -> None:
+    for path, content in zip(paths, comtrade_pair(record) if paths[1:] else [comtrade_combined(record)], strict=True):
+        write_bytes(path, content)
 
 
 @dataclass(frozen=True)
@@ -27,18 +48,10 @@ class Requested:
         return replace(self, **(changes | {"figures": self.figures and self.figures / label}))
 
     def paths(self) -> list[Path]:
-        return [*filter(None, (self.trace, self.vcd, self.report)), *self._comtrade_paths(), *self._figure_paths()]
-
-    def _comtrade_paths(self) -> list[Path]:
-        out = self.out
-        if out is None or out.suffix.lower() == ".cff":
-            return [out] if out else []
-        if out.is_dir() or out.suffix.lower() in (".csv", ".zip", ".html", ".json", ".txt"):
-            raise InputError(f"--out {out} should name a COMTRADE file, such as result.cfg or result.cff")
-        stem = out.stem if out.suffix.lower() in (".cfg", ".dat") else out.name
         return [
-            out.with_name(stem + (suffix.upper() if out.suffix in (".CFG", ".DAT") else suffix))
-            for suffix in (".cfg", ".dat")
+            *filter(None, (self.trace, self.vcd, self.report)),
+            *(comtrade_paths(self.out) if self.out else []),
+            *self._figure_paths(),
         ]
 
     def _figure_paths(self) -> list[Path]:
@@ -54,14 +67,7 @@ class Requested:
             with open_text(self.vcd) as file:
                 write_vcd(file, result.captures, result.trace.time_s)
         if self.out:
-            from ..sim.annotating import annotated_record
-            from ..sim.records.writer import comtrade_combined, comtrade_pair
-
-            record, paths = annotated_record(result), self._comtrade_paths()
-            for path, content in zip(
-                paths, comtrade_pair(record) if paths[1:] else [comtrade_combined(record)], strict=True
-            ):
-                write_bytes(path, content)
+            write_comtrade(annotated_record(result), comtrade_paths(self.out))
         if self.report:
             from .report.page import report_page
 

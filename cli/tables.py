@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..model.formats import CHANNELS, LOOPS
 from ..sim.measuring import Reading
-from ..sim.replaying import Trace
+from ..sim.trace import Trace
 from .outputs import open_text
 
 _ROWS_AT_ONCE = 4096
@@ -24,7 +24,7 @@ def write_rows(path: Path, headings: Sequence[str], rows: Iterable[Sequence[obje
 
 def _cell(value: object) -> object:
     if isinstance(value, float):
-        return "" if value != value else f"{value:.9g}"
+        return "" if value != value else f"{value:.12g}"
     if isinstance(value, str):
         # A spreadsheet would run a text that starts like a formula.
         return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + value.replace("\r", " ")

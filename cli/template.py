@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ..model.settings import Line, System
 from ..sim.channels import KEYS, printable, set_lines
 from ..sim.records.record import Record
 from ..sim.records.units import Quantity
@@ -35,9 +36,22 @@ order = 2
 # corner_hz = 400  # the default is a quarter of the sampling rate
 
 [filter]
-name = "fourier"  # or "cosine" or "sine"
+name = "fourier"  # `mho filter` lists the others
 window_cycles = 1
 """
+
+
+def matching_settings(system: System, line: Line) -> str:
+    """Whole settings for a known line."""
+    tables = [
+        "".join([f"[{name}]\n", *(f"{key} = {_toml(getattr(table, key))}\n" for key in kind.model_fields)])
+        for name, kind, table in (("system", System, system), ("line", Line, line))
+    ]
+    return "\n".join([*tables, _ZONES_AND_DEFAULTS])
+
+
+def _toml(value: object) -> str:
+    return f'"{value}"' if isinstance(value, str) else repr(value).removesuffix(".0")
 
 
 def settings_template(record: Record | None) -> tuple[str, list[str]]:

@@ -38,7 +38,8 @@ def facts(result: Replay) -> list[tuple[str, str]]:
         rows.append(("Fault", "none found"))
     else:
         began = "before the waveform began" if fault.inception_s is None else f"at {fault.inception_s:.4f} s"
-        rows += [("Fault", f"{fault.type} {began}, {fault.current_a:,.0f} A"), ("Distance", distance(result))]
+        spreads = f"; it then spreads to {fault.evolves_to}" if fault.evolves_to else ""
+        rows += [("Fault", f"{fault.type} {began}, {fault.current_a:,.0f} A{spreads}"), ("Distance", distance(result))]
         impedance = result.trace.impedance[
             np.searchsorted(result.trace.time_s, fault.measured_s), LOOPS.index(fault.loop)
         ]
@@ -50,6 +51,9 @@ def facts(result: Replay) -> list[tuple[str, str]]:
         picks_up = "does not pick up" if zone["pickup_s"] is None else f"picks up at {zone['pickup_s']:.4f} s"
         trips = "" if zone["trip_s"] is None else f", trips at {zone['trip_s']:.4f} s"
         rows.append((f"Zone {zone['zone']}", picks_up + trips))
+    if later := result.trace.trips()[1:]:
+        listed = ", ".join(f"zone {each.zone} at {each.time_s:.4f} s" for each in later[:5])
+        rows.append(("Trips again", listed + f", and {len(later) - 5} more times" * (len(later) > 5)))
     return [*rows, ("Channels", channel_text(result.inputs)), ("Engine", _ENGINES[result.engine])]
 
 
@@ -92,6 +96,7 @@ def as_json(result: Replay) -> dict[str, Any]:
         "engine": result.engine,
         "trip": result.trip and asdict(result.trip),
         "fault": result.fault and asdict(result.fault),
+        "trips": list(map(asdict, result.trace.trips())),
         "zones": zones(result),
         "channels": {each.key: each.number for each in result.inputs},
         "warnings": result.warnings,

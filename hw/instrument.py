@@ -1,4 +1,4 @@
-"""What the relay and the meter have in common: a register port, a sample stream, and an enable that guards them."""
+"""A phasor core behind a register port and an enable. The relay and the meter are built on it."""
 
 from typing import Any
 
@@ -6,36 +6,33 @@ from amaranth import Module, ResetInserter
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..model.formats import Parameters
 from . import registers
 from .core import Core
-from .divider import Divider
-from .fir import Fir
-from .formats import Stream, impedance_layout, samples_layout
+from .formats import Stream, samples_layout
+from .phasor_core import PhasorCore
 
 
 class Instrument(Core):
     """Does nothing until 1 is written to CONTROL. Writing any other register stops it again and clears its state,
     so it never runs on settings that are half written. Samples are dropped while it is stopped.
 
-    `stages` names every stream inside it with its items per sample, for benches to watch.
+    `stages` names every stream inside it with its items per sample, for benches to watch. `outputs` are the streams
+    that leave it, each with the inner stream that feeds it.
     """
 
-    def __init__(self, parameters: Parameters, banks: tuple[int, ...], ports: dict[str, Any]) -> None:
-        self.parameters = parameters
-        self.fir, self.divider = Fir(parameters, banks), Divider(parameters)
-        self.cores: dict[str, Core] = {"fir": self.fir, "divider": self.divider}
-        self.stages: dict[str, tuple[Stream, int]] = {}
+    def __init__(self, fir: PhasorCore, outputs: dict[str, Stream], ports: dict[str, Any] | None = None) -> None:
+        self.fir, self.parameters, self.outputs = fir, fir.parameters, outputs
+        self.cores: dict[str, Core] = {"fir": fir}
+        self.stages: dict[str, tuple[Stream, int]] = {"phasors": (fir.phasors, fir.channels)}
         super().__init__(
             {
                 "registers": In(registers.port),
                 "enabled": Out(1),
-                "samples": In(stream.Signature(samples_layout(len(banks)))),
-                "impedance": Out(stream.Signature(impedance_layout(parameters))),
-                **ports,
+                "samples": In(stream.Signature(samples_layout(fir.channels))),
+                **{name: Out(stream.Signature(inner.payload.shape())) for name, inner in outputs.items()},
+                **(ports or {}),
             }
         )
-        self.outputs: list[Stream] = [self.impedance]
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -51,5 +48,6 @@ class Instrument(Core):
             self.fir.samples.valid.eq(self.samples.valid & self.enabled),
             self.samples.ready.eq(self.fir.samples.ready | ~self.enabled),
         ]
-        wiring.connect(m, self.divider.impedance, wiring.flipped(self.impedance))
+        for name, inner in self.outputs.items():
+            wiring.connect(m, inner, wiring.flipped(getattr(self, name)))
         return m

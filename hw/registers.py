@@ -8,13 +8,15 @@ from amaranth import Module, Value
 from amaranth.lib import wiring
 
 from ..model.comparator import ComparatorWords
-from ..model.design import RelayWords, design_fir, design_relay
+from ..model.design import RelayWords, design_relay, meter_words
 from ..model.fir import FirWords
 from ..model.formats import Parameters
 from ..model.loops import LoopWords
+from ..model.meter import MeterCore
 from ..model.selector import SelectorWords
 from ..model.settings import MeterSettings, Settings
 from ..model.trip import TripWords
+from ..model.walsh import WalshWords
 from .formats import View, held
 
 WORD_BITS = 16
@@ -80,8 +82,14 @@ def fir_writes(words: FirWords) -> Iterator[Write]:
     yield from LAST_TAP.writes(words.taps.shape[1] - 1)
     yield from TAP_SHIFT.writes(words.shift)
     yield from SETTLE.writes(words.settle)
-    for block, taps in zip(TAPS, words.taps, strict=True):
+    for block, taps in zip(TAPS, words.taps, strict=False):
         yield from block.writes(taps)
+
+
+def walsh_writes(words: WalshWords) -> Iterator[Write]:
+    yield from LAST_TAP.writes(words.per_cycle - 1)
+    yield from TAP_SHIFT.writes(words.shift)
+    yield from SETTLE.writes(words.settle)
 
 
 def loop_writes(words: LoopWords) -> Iterator[Write]:
@@ -105,9 +113,10 @@ def trip_writes(words: TripWords) -> Iterator[Write]:
     yield from DELAYS.writes(words.delays)
 
 
-def meter_writes(words: FirWords) -> list[Write]:
+def meter_writes(words: FirWords | WalshWords) -> list[Write]:
     """Stops the meter, loads it and starts it."""
-    return [*CONTROL.writes(0), *fir_writes(words), *CONTROL.writes(1)]
+    own = walsh_writes(words) if isinstance(words, WalshWords) else fir_writes(words)
+    return [*CONTROL.writes(0), *own, *CONTROL.writes(1)]
 
 
 def relay_writes(words: RelayWords) -> list[Write]:
@@ -123,9 +132,13 @@ def relay_writes(words: RelayWords) -> list[Write]:
     ]
 
 
-def register_writes(settings: MeterSettings, parameters: Parameters | None = None) -> list[Write]:
-    """The (address, word) pairs that load and start a relay, or a meter if the settings are only a meter's."""
+def register_writes(
+    settings: MeterSettings, parameters: Parameters | None = None, core: MeterCore | None = None
+) -> list[Write]:
+    """The (address, word) pairs that load and start a relay, or a meter if `core` names one."""
     parameters = parameters or Parameters()
-    if isinstance(settings, Settings):
-        return relay_writes(design_relay(settings).quantise(parameters))
-    return meter_writes(design_fir(settings).quantise(parameters))
+    if core:
+        return meter_writes(meter_words(settings, core, parameters))
+    if not isinstance(settings, Settings):
+        raise ValueError("these are only a meter's settings; name its core")
+    return relay_writes(design_relay(settings).quantise(parameters))

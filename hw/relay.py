@@ -3,14 +3,15 @@
 from typing import Any
 
 from amaranth import Module
-from amaranth.lib import stream, wiring
+from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
 from ..model.fir import RELAY_BANKS
-from ..model.formats import CHANNELS, LOOPS, Parameters
+from ..model.formats import LOOPS, Parameters
 from ..model.loops import SEQUENCE
 from .comparator import Comparator
-from .formats import decision_layout
+from .divider import Divider
+from .fir import Fir
 from .instrument import Instrument
 from .loops import LoopFormer
 from .selector import Selector
@@ -26,19 +27,12 @@ class Relay(Instrument):
 
     def __init__(self, parameters: Parameters | None = None) -> None:
         parameters = parameters or Parameters()
-        ports = {"decision": Out(stream.Signature(decision_layout(parameters))), "trip": Out(parameters.zones)}
-        super().__init__(parameters, RELAY_BANKS, ports)
-        self.outputs.append(self.decision)
         self.former, self.selector = LoopFormer(parameters), Selector(parameters)
-        self.comparator, self.logic = Comparator(parameters), TripLogic(parameters)
-        self.cores |= {
-            "loops": self.former,
-            "selector": self.selector,
-            "comparator": self.comparator,
-            "logic": self.logic,
-        }
-        self.stages = {
-            "phasors": (self.fir.phasors, len(CHANNELS)),
+        self.comparator, self.logic, self.divider = Comparator(parameters), TripLogic(parameters), Divider(parameters)
+        outputs = {"decision": self.logic.decision, "impedance": self.divider.impedance}
+        super().__init__(Fir(parameters, RELAY_BANKS), outputs, {"trip": Out(parameters.zones)})
+        self.cores |= {name: getattr(self, name) for name in ("former", "selector", "comparator", "logic", "divider")}
+        self.stages |= {
             "sequence": (self.former.sequence, len(SEQUENCE)),
             "loops": (self.former.loops, 3 * len(LOOPS)),
             "selection": (self.selector.selection, 1),
@@ -56,6 +50,5 @@ class Relay(Instrument):
         wiring.connect(m, self.former.measured, self.divider.operands)
         wiring.connect(m, self.selector.selection, self.logic.selection)
         wiring.connect(m, self.comparator.inside, self.logic.inside)
-        wiring.connect(m, self.logic.decision, wiring.flipped(self.decision))
         m.d.comb += self.trip.eq(self.decision.payload.trip)
         return m

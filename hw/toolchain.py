@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib.metadata
+import json
 import logging
 import os
 import shutil
@@ -88,3 +89,19 @@ def cached(kind: str, inputs: list[str], make: Callable[[Path], None]) -> Path:
                 f"the cache {folder.parent} cannot be written ({error}); set MHO_CACHE to a folder"
             ) from None
     return folder
+
+
+def ice40_cells(text: str) -> dict[str, int]:
+    """How many look-up tables, flip-flops, DSP blocks and RAM blocks Yosys maps a design's RTLIL to."""
+    script = "read_rtlil design.il; synth_ice40 -dsp; tee -q -o cells.json stat -json"
+
+    def make(folder: Path) -> None:
+        (folder / "design.il").write_text(text, encoding="utf-8")
+        require(run_tool("yosys", ["-q", "-p", script], folder))
+
+    report = json.loads((cached("cells", [text, script], make) / "cells.json").read_text(encoding="utf-8"))
+    cells = report["design"]["num_cells_by_type"]
+    kinds = {"lut": "SB_LUT4", "ff": "SB_DFF", "dsp": "SB_MAC16", "ram": "SB_RAM40"}
+    return {
+        kind: sum(count for name, count in cells.items() if name.startswith(prefix)) for kind, prefix in kinds.items()
+    }

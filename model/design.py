@@ -9,14 +9,18 @@ from numpy.typing import NDArray
 
 from .comparator import ComparatorDesign, ComparatorWords
 from .errors import InputError
-from .filters import phasor_taps
+from .filter_settings import Filter
+from .filters import design_taps
 from .fir import FirDesign, FirWords
 from .formats import COUNT_BITS, TIMER_BITS, Parameters
 from .frontend import FULL_SCALE
 from .loops import Average, LoopDesign, LoopWords
+from .meter import MeterCore
+from .recursive_dft import twiddle_words
 from .selector import SelectorDesign, SelectorWords
 from .settings import Line, MeterSettings, Settings
 from .trip import TripWords
+from .walsh import WalshWords
 
 _MIN_MEMORY_PU = 0.1
 _RECENT_CYCLES = 0.25
@@ -83,17 +87,42 @@ def time_constant_cycles(line: Line) -> float:
     return line.x1_ohm / (2 * math.pi * line.r1_ohm) if line.r1_ohm else math.inf
 
 
-def design_fir(settings: MeterSettings, mimic_cycles: float | None = None) -> FirDesign:
-    shape = (settings.filter.name, settings.filter.window_cycles, settings.sampling.samples_per_cycle)
-    voltage, current = phasor_taps(*shape), phasor_taps(*shape, mimic_cycles)
-    taps = np.stack([np.pad(voltage, (0, len(current) - len(voltage))), current])
-    return FirDesign(taps, settle=len(current) + math.ceil(settings.analogue_filter().settling_s * settings.rate_hz))
+def design_fir(settings: MeterSettings, *, for_relay: bool = False) -> FirDesign:
+    chosen, mimic_cycles = settings.filter, None
+    if chosen.mimic or (chosen.mimic is None and for_relay and chosen.suits_a_mimic):
+        if settings.line is None:
+            raise InputError("[filter] mimic needs [line], for the offset's time constant")
+        mimic_cycles = time_constant_cycles(settings.line)
+    if for_relay and chosen.harmonic != 1:
+        raise InputError(
+            f"[filter] harmonic = {chosen.harmonic} is for `mho measure`; a relay protects on the fundamental"
+        )
+    taps = design_taps(chosen, settings.sampling.samples_per_cycle, mimic_cycles)
+    return FirDesign(taps, settle=taps.shape[1] + math.ceil(settings.analogue_filter().settling_s * settings.rate_hz))
+
+
+def meter_words(settings: MeterSettings, core: MeterCore, parameters: Parameters) -> FirWords | WalshWords:
+    design, per_cycle = design_fir(settings), settings.sampling.samples_per_cycle
+    words = design.quantise(parameters)
+    if core == "fir":
+        return words
+    name = "walsh" if core == "walsh" else "fourier"
+    if (
+        settings.filter.model_copy(update={"mimic": settings.filter.mimic or None}).model_dump()
+        != Filter(name=name).model_dump()
+    ):
+        raise InputError(f"the {core} core runs only the plain one-cycle {name} filter; the fir core runs any")
+    return (
+        WalshWords.of(per_cycle, design.settle)
+        if core == "walsh"
+        else twiddle_words(per_cycle, design.settle, parameters)
+    )
 
 
 def design_relay(settings: Settings) -> RelayDesign:
     line, scale, per_cycle = settings.line, Scale.of(settings), settings.sampling.samples_per_cycle
     return RelayDesign(
-        fir=design_fir(settings, time_constant_cycles(line) if settings.filter.mimic else None),
+        fir=design_fir(settings, for_relay=True),
         loops=LoopDesign(
             acb=settings.system.phase_rotation == "ACB",
             k0=line.k0,
@@ -113,7 +142,7 @@ def design_relay(settings: Settings) -> RelayDesign:
 
 
 def _design_trip(settings: Settings) -> TripWords:
-    security = max(round(settings.security.pickup_cycles * settings.sampling.samples_per_cycle), 1)
+    security = max(round(settings.security.pickup_cycles * settings.sampling.samples_per_cycle), 2)
     if security >= 1 << COUNT_BITS:
         most = ((1 << COUNT_BITS) - 1) / settings.sampling.samples_per_cycle
         raise InputError(f"[security] pickup_cycles is too large for its register; at this rate the most is {most:.2f}")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError
-from .formats import MAX_TAP_SHIFT, SETTLE_BITS, Complexes, Flags, Ints, Parameters, saturate, to_ints
+from .formats import MAX_TAP_SHIFT, MOST_TAPS, SETTLE_BITS, Complexes, Flags, Ints, Parameters, saturate, to_ints
 
 VOLTAGE_BANK, CURRENT_BANK = 0, 1
 RELAY_BANKS = (VOLTAGE_BANK,) * 3 + (CURRENT_BANK,) * 3
@@ -29,6 +29,11 @@ class FirDesign:
     settle: int
     """How many outputs are flagged as filling."""
 
+    def fitting_parameters(self) -> Parameters:
+        """The default build's, with more room for taps if this filter needs it."""
+        needed = 1 << (self.taps.shape[1] - 1).bit_length()
+        return Parameters(max_taps=min(max(needed, Parameters.max_taps), MOST_TAPS))
+
     def quantise(self, parameters: Parameters) -> FirWords:
         length = self.taps.shape[1]
         if length > parameters.max_taps:
@@ -45,7 +50,11 @@ class FirDesign:
             taps = to_ints(self.taps * 2.0 ** (parameters.tap_fraction + shift))
             if not saturate(taps, parameters.tap_bits)[1].any():
                 return FirWords(taps, shift, self.settle)
-        raise InputError("the filter has a tap beyond ±4, too large for its register; lengthen [filter] window_cycles")
+        raise InputError(
+            f"the filter amplifies noise {np.linalg.norm(self.taps, axis=1).max():.0f} times, and its taps are too "
+            "large "
+            "for their registers (±4); lengthen its window, lower samples_per_cycle, or ask it to reject less"
+        )
 
 
 def filling(samples: int, settle: int) -> Flags:
@@ -63,6 +72,10 @@ def fir_fixed(samples: Ints, words: FirWords, banks: tuple[int, ...], parameters
     for channel, bank in enumerate(banks):
         for part in range(2):
             sums[:, channel, part] = np.convolve(samples[:, channel], words.taps[bank, :, part])[: len(samples)]
-    dropped = parameters.tap_fraction + words.shift - parameters.phasor_fraction
+    return scaled_phasors(sums, words.shift, parameters)
+
+
+def scaled_phasors(sums: Ints, shift: int, parameters: Parameters) -> tuple[Ints, Flags]:
+    dropped = parameters.tap_fraction + shift - parameters.phasor_fraction
     phasors, saturated = saturate(sums >> dropped, parameters.phasor_bits)
     return phasors, saturated[..., 0] | saturated[..., 1]

@@ -26,6 +26,7 @@ WIDE_BITS = 31
 """The other side, when two 16-bit multipliers share the work."""
 COEFFICIENT_FRACTION = 13
 MAX_TAP_SHIFT = 7
+MOST_TAPS = 1024
 SETTLE_BITS = 12
 COUNT_BITS = 8
 TIMER_BITS = 16
@@ -44,7 +45,7 @@ class Parameters:
 
     def __post_init__(self) -> None:
         limits = {
-            "max_taps": (4, 1024),
+            "max_taps": (4, MOST_TAPS),
             "zones": (1, 8),
             "comparators": (2, 64),
             "tap_bits": (9, NARROW_BITS),

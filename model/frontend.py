@@ -41,13 +41,26 @@ class AnalogueFilter:
     def _gain(self) -> float:
         return float(np.prod(np.abs(2j * np.pi * self.frequency_hz - self.poles)))
 
-    def response(self, hz: NDArray[np.float64] | float) -> NDArray[np.complex128]:
+    def response(self, hz: NDArray | float) -> NDArray[np.complex128]:
         return self._gain / np.prod(2j * np.pi * np.asarray(hz)[..., None] - self.poles, axis=-1)
 
     @property
     def settling_s(self) -> float:
         """How long the slowest mode takes to fall to 1%."""
         return math.log(100) / float(-self.poles.real.max())
+
+    @property
+    def delay_s(self) -> float:
+        """The group delay at the power frequency."""
+        return float(np.sum(1 / (2j * np.pi * self.frequency_hz - self.poles)).real)
+
+    def step_response(self, time_s: NDArray) -> NDArray[np.float64]:
+        """As a share of its final value."""
+        response = np.ones(len(time_s))
+        for index, pole in enumerate(self.poles):
+            others = np.delete(self.poles, index)
+            response -= np.real(np.prod(others / (others - pole)) * np.exp(pole * time_s))
+        return response
 
     def sample(self, time_s: NDArray, values: NDArray, at_s: NDArray) -> NDArray[np.float64]:
         """The output at the instants `at_s`, for a filter at rest until the first of `time_s`."""

@@ -1,6 +1,7 @@
 """The single-phase impedance meter of Pascual, Rapallini and Quijano: a phasor filter and a divider."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,10 @@ from numpy.typing import NDArray
 from .divider import divide_fixed, divide_float
 from .fir import METER_BANKS, FirDesign, FirWords, filling, fir_fixed, fir_float
 from .formats import Complexes, Flags, Ints, Parameters, Stage
+from .recursive_dft import recursive_dft_fixed
+from .walsh import WalshWords, walsh_fixed
+
+MeterCore = Literal["fir", "recursive", "walsh"]
 
 
 @dataclass(frozen=True)
@@ -34,8 +39,15 @@ def measure_float(phasors: Complexes, voltage: Complexes, current: Complexes, de
     return Measurements(phasors, impedance, fills, saturated=np.zeros_like(fills))
 
 
-def meter_fixed(samples: Ints, words: FirWords, parameters: Parameters) -> dict[str, Stage]:
-    phasors, saturated = fir_fixed(samples, words, METER_BANKS, parameters)
+def meter_fixed(
+    samples: Ints, words: FirWords | WalshWords, parameters: Parameters, core: MeterCore = "fir"
+) -> dict[str, Stage]:
+    if isinstance(words, WalshWords):
+        phasors, saturated = walsh_fixed(samples, words, parameters)
+    elif core == "recursive":
+        phasors, saturated = recursive_dft_fixed(samples, words, parameters)
+    else:
+        phasors, saturated = fir_fixed(samples, words, METER_BANKS, parameters)
     fills = filling(len(samples), words.settle)
     return {
         "phasors": stage(phasors, filling=fills, saturated=saturated),

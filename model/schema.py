@@ -28,7 +28,7 @@ AnyTable = TypeVar("AnyTable", bound=Table)
 
 
 def load_toml(kind: type[AnyTable], path: Path) -> AnyTable:
-    return validate(kind, parse_toml(read_toml_text(path), str(path)), str(path))
+    return validate(kind, parse_toml(read_toml_text(path), str(path)), str(path), path.parent)
 
 
 def read_toml_text(path: Path) -> str:
@@ -45,14 +45,15 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
         ) from None
 
 
-def validate(kind: type[AnyTable], content: dict[str, Any], source: str) -> AnyTable:
+def validate(kind: type[AnyTable], content: dict[str, Any], source: str, folder: Path | None = None) -> AnyTable:
+    """`folder` is where any file that the content names is looked for."""
     try:
-        return kind.model_validate(content)
+        return kind.model_validate(content, context={"folder": folder})
     except ValidationError as error:
         # A misspelt key is also a missing one, and the suggestion explains both.
         details = sorted(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
         problems = list(dict.fromkeys(_describe(kind, detail) for detail in details))
-        raise InputError(f"{source}: " + "; ".join(problems[:4]) + "; and more" * (len(problems) > 4)) from None
+        raise InputError(f"{source}: " + "; ".join(problems[:10]) + "; and more" * (len(problems) > 10)) from None
 
 
 def tables(kind: type[BaseModel], path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], type[BaseModel]]]:
@@ -69,7 +70,8 @@ def _describe(kind: type[Table], detail: ErrorDetails) -> str:
     known = dict(tables(kind))
     table = max((path for path in known if names[: len(path)] == path), key=len)
     key = names[len(table)] if len(names) > len(table) else ""
-    number = next((part + 1 for part in detail["loc"] if isinstance(part, int)), None)
+    # A list under a key has numbers too, but only a repeated table's belongs in the heading.
+    number = next((part + 1 for part in detail["loc"][: len(table) + 1] if isinstance(part, int)), None)
     heading = f"[[{'.'.join(table)}]] {number}" if number and table else f"[{'.'.join(table)}]" if table else ""
     place = f"{heading} {key}".strip()
     match detail["type"]:

@@ -2,10 +2,11 @@
 
 import math
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field
 
+from .filter_settings import Filter
 from .frontend import AnalogueFilter
 from .schema import Table, load_toml, lower_case, upper_case
 
@@ -27,10 +28,14 @@ Ratio = Annotated[float | None, AfterValidator(_ratio)]
 
 
 class System(Table):
-    frequency_hz: Literal[50, 60]
-    voltage_kv: float = Field(ge=0.01, le=1500)
-    current_a: float = Field(ge=0.1, le=100_000)
-    phase_rotation: Annotated[Literal["ABC", "ACB"], upper_case] = "ABC"
+    frequency_hz: Literal[50, 60] = Field(description="Rated")
+    voltage_kv: float = Field(ge=0.01, le=1500, description="Rated, line to line. It sets the voltage range")
+    current_a: float = Field(
+        ge=0.1, le=100_000, description="The CT's rated primary current. It sets the current range"
+    )
+    phase_rotation: Annotated[Literal["ABC", "ACB"], upper_case] = Field(
+        default="ABC", description="The order in which the phases peak"
+    )
 
     @property
     def peak_volts(self) -> float:
@@ -43,11 +48,13 @@ class System(Table):
 
 
 class Line(Table):
-    length_km: float = Field(gt=0, le=5000)
-    r1_ohm: float = Field(ge=0, le=100_000)
-    x1_ohm: float = Field(ge=0.001, le=100_000)
-    r0_ohm: float = Field(ge=0, le=100_000)
-    x0_ohm: float = Field(ge=0.001, le=100_000)
+    length_km: float = Field(gt=0, le=5000, description="Only for stating distances")
+    r1_ohm: float = Field(ge=0, le=100_000, description="Positive sequence, for the whole line")
+    x1_ohm: float = Field(ge=0.001, le=100_000, description="Positive sequence")
+    r0_ohm: float = Field(ge=0, le=100_000, description="Zero sequence")
+    x0_ohm: float = Field(
+        ge=0.001, le=100_000, description="Zero sequence. Each part of k0 = (Z0 − Z1) / 3Z1 must lie within ±4"
+    )
 
     @property
     def z1(self) -> complex:
@@ -64,10 +71,16 @@ class Line(Table):
 
 
 class Zone(Table):
-    shape: Annotated[Literal["mho"], lower_case] = "mho"
-    reach_percent: float = Field(ge=1, le=2000)
-    delay_ms: float = Field(ge=0, le=3_600_000)
-    direction: Annotated[Literal["forward", "reverse"], lower_case] = "forward"
+    shape: Annotated[Literal["mho"], lower_case] = Field(
+        default="mho", description="A circle through the origin, at the line's angle"
+    )
+    reach_percent: float = Field(ge=1, le=2000, description="Of the line's impedance")
+    delay_ms: float = Field(
+        ge=0, le=3_600_000, description="From pickup to trip, rounded up to whole samples; at most 65,535 of them"
+    )
+    direction: Annotated[Literal["forward", "reverse"], lower_case] = Field(
+        default="forward", description="Reverse looks behind the relay"
+    )
 
     def reach_ohm(self, line: Line) -> complex:
         """Negative for a reverse zone."""
@@ -75,45 +88,58 @@ class Zone(Table):
 
 
 class Channels(Table):
-    va: ChannelChoice = None
-    vb: ChannelChoice = None
-    vc: ChannelChoice = None
-    ia: ChannelChoice = None
-    ib: ChannelChoice = None
-    ic: ChannelChoice = None
-    voltage_ratio: Ratio = None
-    current_ratio: Ratio = None
+    va: ChannelChoice = Field(
+        default=None,
+        description="A channel's name, or its place among the analog channels from 1. See [Records](records.md)",
+    )
+    vb: ChannelChoice = Field(default=None, description="Likewise")
+    vc: ChannelChoice = Field(default=None, description="Likewise")
+    ia: ChannelChoice = Field(default=None, description="Likewise")
+    ib: ChannelChoice = Field(default=None, description="Likewise")
+    ic: ChannelChoice = Field(default=None, description="Likewise")
+    voltage_ratio: Ratio = Field(
+        default=None,
+        description="Primary over recorded value, in place of the record's ratio. Negative reverses the polarity",
+    )
+    current_ratio: Ratio = Field(default=None, description="Likewise")
 
 
 class Sampling(Table):
-    samples_per_cycle: int = Field(default=32, ge=4, le=128)
-    voltage_range_pu: float = Field(default=2, ge=1.1, le=10)
-    current_range_pu: float = Field(default=100, ge=2, le=400)
+    samples_per_cycle: int = Field(default=32, ge=4, le=128, description="The relay's own rate, whatever the record's")
+    voltage_range_pu: float = Field(
+        default=2, ge=1.1, le=10, description="The converter's full scale, over the rated peak to ground"
+    )
+    current_range_pu: float = Field(
+        default=100, ge=2, le=400, description="The converter's full scale, over the rated peak"
+    )
 
 
 class AntiAlias(Table):
-    type: Annotated[Literal["butterworth", "chebyshev"], lower_case] = "butterworth"
-    order: int = Field(default=2, ge=1, le=8)
-    corner_hz: float | None = Field(default=None, ge=60, le=100_000)
-    ripple_db: float = Field(default=1, ge=0.01, le=3)
-
-
-class Filter(Table):
-    name: Annotated[Literal["fourier", "cosine", "sine"], lower_case] = "fourier"
-    window_cycles: float = 1
-    mimic: bool = True
-
-    @model_validator(mode="after")
-    def _window_is_offered(self) -> Self:
-        if self.window_cycles not in (0.5, 1, 1.5, 2):
-            raise ValueError(f"window_cycles should be 0.5, 1, 1.5 or 2, not {self.window_cycles:g}")
-        return self
+    type: Annotated[Literal["butterworth", "chebyshev"], lower_case] = Field(
+        default="butterworth", description="Of the analogue filter before the converter"
+    )
+    order: int = Field(default=2, ge=1, le=8, description="Its poles")
+    corner_hz: float | None = Field(
+        default=None,
+        ge=60,
+        le=100_000,
+        description="Butterworth is 3 dB down here, and Chebyshev leaves its ripple band. "
+        "The default is a quarter of the rate, and at least 1.5 times the power frequency",
+    )
+    ripple_db: float = Field(default=1, ge=0.01, le=3, description="For Chebyshev")
 
 
 class Security(Table):
-    pickup_cycles: float = Field(default=0.2, gt=0, le=10)
-    min_current_percent: float = Field(default=10, ge=1, le=1000)
-    memory_cycles: float = Field(default=1.5, ge=0.5, le=10)
+    pickup_cycles: float = Field(
+        default=0.2,
+        gt=0,
+        le=10,
+        description="How long evidence must last to pick a zone up, or drop it; at least two samples",
+    )
+    min_current_percent: float = Field(
+        default=10, ge=1, le=1000, description="Of `current_a`. A loop whose phases carry less cannot trip"
+    )
+    memory_cycles: float = Field(default=1.5, ge=0.5, le=10, description="The voltage memory's time constant")
 
 
 class MeterSettings(Table):

@@ -53,6 +53,7 @@ def acquire(
             f"{record.source} is too short: it has {longest * 1000:.1f} ms of unbroken waveform, "
             f"and filling the filters and measuring take {min_samples / settings.rate_hz * 1000:.1f} ms"
         )
+    _check_flat_tops(record, inputs, np.concatenate([run.rows for run in runs]), settings.system.frequency_hz, warnings)
     spans = [(record.time_s[run.rows[0]], record.time_s[run.rows[-1]]) for run in runs]
     if len(runs) > 1 or record.duration_s - (spans[0][1] - spans[0][0]) > 0.25 / settings.system.frequency_hz:
         listed = ", ".join(f"{start:.4f} to {end:.4f} s" for start, end in spans[:_MOST_LISTED])
@@ -117,6 +118,28 @@ def _waveform_pieces(record: Record, inputs: list[Input], frequency_hz: float, w
         raise InputError(f"{record.source} is too short: gaps and slow sampling leave no waveform")
     # The front end bridges a hole that is no longer than an acceptable step.
     return np.split(rows, np.flatnonzero(np.diff(record.time_s[rows]) > longest_step_s) + 1)
+
+
+def _check_flat_tops(
+    record: Record, inputs: list[Input], rows: NDArray, frequency_hz: float, warnings: list[str]
+) -> None:
+    """A sinusoid falls 3% from its peak within a twelfth of a cycle. One that stays there has been clipped."""
+    time_s, clipped = record.time_s[rows], {}
+    for each in inputs:
+        values = each.channel.values[rows]
+        for extreme in (values.max(), values.min()):
+            starts, stops = np.flatnonzero(np.diff(values == extreme, prepend=False, append=False)).reshape(-1, 2).T
+            cycles = (time_s[stops - 1] - time_s[starts]) * frequency_hz
+            is_flat = (stops - starts > 2) & (cycles > 1 / 12) & (cycles < 0.75)
+            # A small signal is flat only because it has few levels.
+            if is_flat.any() and np.diff(np.unique(values)).min(initial=np.inf) < 0.005 * abs(extreme):
+                clipped.setdefault(each.channel.name, time_s[starts[is_flat][0]])
+    if clipped:
+        warnings.append(
+            f"The record itself is clipped in {', '.join(clipped)}, from {min(clipped.values()):.4f} s, so impedances "
+            "and "
+            "the distance are wrong there."
+        )
 
 
 def _holds_magnitudes(inputs: list[Input], rows: slice, samples_per_cycle: float) -> bool:

@@ -1,6 +1,7 @@
 """Decides which of a record's channels feed which inputs, and what turns them into primary volts and amperes."""
 
 import difflib
+import re
 from dataclasses import dataclass
 
 from ..model.errors import InputError
@@ -33,7 +34,7 @@ def relay_inputs(record: Record, chosen: Channels, warnings: list[str]) -> list[
             each for each in sets if all(place in (None, other) for place, other in zip(given, each, strict=True))
         ]
         places = [place for place in given if place is not None]
-        if len(places) < len(keys) and len(fitting) != 1:
+        if len(places) < len(keys) and (len(fitting) != 1 or _spans_two_bays(record, fitting[0])):
             problems.append(_doubt(record, quantity, fitting or sets))
             continue
         places = places if len(places) == len(keys) else fitting[0]
@@ -110,6 +111,11 @@ def set_lines(record: Record, quantity: Quantity, places: Triple) -> list[str]:
 
 def printable(name: str) -> str:
     return "".join(char if char.isprintable() else " " for char in name)
+
+
+def _spans_two_bays(record: Record, places: Triple) -> bool:
+    """The numbers in a set's names are all alike, or all differ with the phase."""
+    return len({tuple(re.findall(r"\d+", record.analog[place].name)) for place in places}) == 2
 
 
 def _doubt(record: Record, quantity: Quantity, sets: list[Triple]) -> str:

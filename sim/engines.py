@@ -1,15 +1,18 @@
 """Runs converter counts through the float model, the bit-true model or the RTL."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, get_args
 
-from ..model.design import RelayDesign, RelayWords
+import numpy as np
+
+from ..model.design import RelayDesign, RelayWords, design_fir, meter_words
 from ..model.errors import InputError
-from ..model.fir import FirDesign
 from ..model.formats import Ints, Parameters
-from ..model.meter import Measurements, meter_fixed, meter_float, read_measurements
+from ..model.meter import Measurements, MeterCore, meter_fixed, meter_float, read_measurements
 from ..model.relay import Verdicts, read_relay, relay_fixed, relay_float
+from ..model.settings import MeterSettings
+from ..model.walsh import WalshWords
 
 if TYPE_CHECKING:
     from .rtl.bench import Capture
@@ -38,16 +41,25 @@ def run_relay(
     return RelayOutput(*read_relay(capture.stages, zones, parameters), capture)
 
 
-def run_meter(engine: Engine, counts: Ints, design: FirDesign, parameters: Parameters) -> Measurements:
-    words = design.quantise(parameters)
+def run_meter(engine: Engine, counts: Ints, settings: MeterSettings, core: MeterCore) -> Measurements:
+    design = design_fir(settings)
+    parameters = design.fitting_parameters()
+    words = meter_words(settings, core, parameters)
     if _checked(engine) == "float":
         return meter_float(counts, design)
     if engine == "fixed":
-        return read_measurements(meter_fixed(counts, words, parameters), parameters)
-    from ..hw.registers import meter_writes
-    from .rtl.bench import meter_bench
+        stages = meter_fixed(counts, words, parameters, core)
+    else:
+        from ..hw.registers import meter_writes
+        from .rtl.bench import meter_bench
 
-    return read_measurements(meter_bench(parameters).run(meter_writes(words), counts).stages, parameters)
+        stages = meter_bench(parameters, core).run(meter_writes(words), counts).stages
+    result = read_measurements(stages, parameters)
+    # The two special cores' phasors differ from the FIR's by a known factor, which their impedances do not hold.
+    factor = words.gain if isinstance(words, WalshWords) else 1
+    if core == "recursive":
+        factor = np.exp(-2j * np.pi * np.arange(len(counts)) / settings.sampling.samples_per_cycle)[:, None]
+    return replace(result, phasors=result.phasors / factor)
 
 
 def relay_rtl(

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.design import Scale, design_fir
-from ..model.formats import Complexes, Flags, Parameters
+from ..model.formats import Complexes, Flags
 from ..model.frontend import FULL_SCALE
+from ..model.meter import MeterCore
 from ..model.settings import MeterSettings
 from .acquire import acquire, digitise
 from .channels import Input
@@ -37,6 +38,7 @@ def measure(
     warnings: list[str],
     *,
     auto_range: bool,
+    core: MeterCore = "fir",
 ) -> Reading:
     """With `auto_range`, each channel's peak sets the converter's range, and the ratings in `settings` are not used."""
     design = design_fir(settings)
@@ -44,12 +46,14 @@ def measure(
     peaks = np.max([np.abs(run.values).max(axis=0) for run in runs], axis=0)
     scale = Scale(*np.where(peaks > 1e-30, peaks, 1) / FULL_SCALE) if auto_range else Scale.of(settings)
     converted = digitise(runs, inputs, scale.per_channel(2), warnings)
-    outputs = [run_meter(engine, counts, design, Parameters()) for counts, _ in converted]
+    outputs = [run_meter(engine, counts, settings, core) for counts, _ in converted]
     time_s = np.concatenate([run.time_s for run in runs])
     phasors = np.concatenate([output.phasors for output in outputs])
+    measured_hz = settings.system.frequency_hz * settings.filter.harmonic
     return Reading(
         time_s=time_s,
-        phasors=standing_rms(phasors, time_s, scale, settings.system.frequency_hz),
+        phasors=standing_rms(phasors, time_s, scale, measured_hz)
+        / abs(settings.analogue_filter().response(measured_hz)),
         impedance=np.concatenate([output.impedance[:, 0] for output in outputs]) * scale.ohms,
         filling=np.concatenate([output.filling for output in outputs]),
         clipped=np.concatenate([clipped.any(axis=1) for _, clipped in converted]),

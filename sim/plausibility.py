@@ -2,8 +2,13 @@
 
 import numpy as np
 
+from ..model.design import time_constant_cycles
 from ..model.errors import InputError
+from ..model.filters import offset_gain, phasor_gain
+from ..model.fir import FirDesign
+from ..model.formats import Parameters
 from ..model.settings import Settings
+from .channels import Input
 from .phasors import Phasors, sequences
 from .records.record import Record
 
@@ -11,7 +16,30 @@ _PLAUSIBLE_PU = (0.65, 1.3)
 _OFF_NOMINAL_HZ = 2.5
 
 
-def check_plausible(record: Record, runs: list[Phasors], settings: Settings, warnings: list[str]) -> None:
+def check_filter(design: FirDesign, settings: Settings, warnings: list[str]) -> None:
+    per_cycle, (voltage_taps, current_taps) = settings.sampling.samples_per_cycle, design.taps
+    leak = offset_gain(current_taps, per_cycle, time_constant_cycles(settings.line))
+    harmonic_leak = phasor_gain(voltage_taps, per_cycle, np.arange(2, min(per_cycle // 2, 7) + 1)).max()
+    if leak > 0.1:
+        warnings.append(
+            f"This [filter] passes {leak:.0%} of a fault current's decaying offset, so zone 1 can trip for a fault "
+            "beyond its reach. The default filter passes none."
+        )
+    elif harmonic_leak > 0.5:
+        warnings.append(
+            f"This [filter] passes {harmonic_leak:.0%} of some harmonics, so on a line that rings zone 1 can trip for "
+            "a "
+            "fault beyond its reach. The default filter passes none."
+        )
+    if (taps := design.fitting_parameters().max_taps) > Parameters.max_taps:
+        warnings.append(
+            f"This [filter] has {len(current_taps)} taps. On a board it needs `mho build --max-taps {taps}`."
+        )
+
+
+def check_plausible(
+    record: Record, inputs: list[Input], runs: list[Phasors], settings: Settings, warnings: list[str]
+) -> None:
     system = settings.system
     phasors = np.concatenate([run.values[run.first :] for run in runs])
     largest = np.abs(phasors[:, :3]).max(axis=1)
@@ -36,8 +64,22 @@ def check_plausible(record: Record, runs: list[Phasors], settings: Settings, war
         )
     else:
         _check_currents(healthy[:, 3:], settings, warnings)
+    _check_polarity(healthy, inputs, settings, warnings)
     if per_unit > 0.3:
         _check_frequency(record, runs[0].frequency_hz, system.frequency_hz, warnings)
+
+
+def _check_polarity(phasors: np.ndarray, inputs: list[Input], settings: Settings, warnings: list[str]) -> None:
+    """A set that is balanced only with one phase turned over has that phase wired backwards."""
+    for index, each in enumerate(inputs):
+        rated = settings.system.peak_volts if index < 3 else settings.system.peak_amps
+        turned = (phasors * np.where(np.arange(6) == index, -1, 1))[:, index // 3 * 3 :][:, :3]
+        zero, *rotating = (np.median(np.abs(part)) for part in sequences(turned, acb=False))
+        if max(rotating) > max(5 * zero, 5 * min(rotating), 0.02 * rated):
+            warnings.append(
+                f"Channel {each.number} ({each.channel.name}) has the opposite polarity to the other two phases. "
+                "Do not trust this result."
+            )
 
 
 def _check_currents(currents: np.ndarray, settings: Settings, warnings: list[str]) -> None:

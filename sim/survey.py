@@ -11,6 +11,7 @@ from .records.record import AnalogChannel, Record
 from .records.units import Quantity
 
 _SPAN_S = 0.1  # whole cycles of both 50 and 60 Hz
+_SECONDARY_KV = 0.25  # a lower voltage is a VT's secondary, and no rating
 _SLOWEST_HZ = 200
 
 
@@ -31,7 +32,7 @@ def opening_fit(record: Record, channel: AnalogChannel, frequency_hz: float, spa
     rows = np.arange(first, int(np.searchsorted(record.time_s, record.time_s[first] + span_s)))
     rows = rows[np.isfinite(channel.values[rows])]
     values: NDArray = channel.values[rows]
-    if len(rows) < 6 or not np.ptp(values):
+    if len(rows) < 6 or np.ptp(values) < 1e-30:
         return 0j, 1.0
     angles = 2 * np.pi * frequency_hz * (record.time_s[rows] + channel.skew_s)
     basis = np.column_stack([np.cos(angles), -np.sin(angles), np.ones(len(rows))])
@@ -76,7 +77,7 @@ def survey(record: Record) -> Survey:
     ratings = {record.analog[each[0]].rated_primary for each in sets["current"]}
     return Survey(
         frequency_hz=frequency_hz,
-        voltage_kv=max(levels) if levels and min(levels) > 0.9 * max(levels) else None,
+        voltage_kv=max(levels) if levels and min(levels) > max(0.9 * max(levels), _SECONDARY_KV) else None,
         current_a=ratings.pop() if len(ratings) == 1 else None,
         phase_rotation=rotations.pop() if len(rotations) == 1 else None,
         sets=sets,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.formats import CHANNELS, LOOPS, Parameters, Stage
+from ..model.formats import CHANNELS, LOOPS, Stage
 from ..model.loops import SEQUENCE
 from ..model.relay import relay_fixed
 from ..model.settings import Settings
@@ -34,7 +34,8 @@ class Verification:
 
 
 def verify(record: Record, settings: Settings) -> Verification:
-    prepared, parameters = prepare(record, settings), Parameters()
+    prepared = prepare(record, settings)
+    parameters = prepared.parameters
     words = prepared.design.quantise(parameters)
     comparison = compare(
         model=_joined([relay_fixed(counts, words, parameters) for counts in prepared.counts]),

@@ -1,12 +1,14 @@
 import re
+import runpy
 import tomllib
 from pathlib import Path
 
 import pytest
 
 from mho.hw import registers
-from mho.model.schema import tables, validate
+from mho.model.schema import validate
 from mho.model.settings import Settings
+from mho.sim import Scenario
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
@@ -23,10 +25,15 @@ def test_the_python_examples_run(mho, page):
         exec(block, {})
 
 
-def test_the_settings_page_has_every_key_and_a_valid_example():
-    keys = {key for path, table in tables(Settings) if path for key in table.model_fields}
-    assert {key for key in keys if f"`{key}`" not in PAGES["settings.md"]} == set()
-    assert validate(Settings, tomllib.loads(blocks("settings.md", "toml")[0]), "the example").zone
+def test_the_references_are_those_of_the_schemas():
+    reference = runpy.run_path(str(ROOT / "docs/reference.py"))
+    for page in reference["SCHEMAS"]:
+        assert PAGES[page] == reference["updated"](page), "run make docs"
+
+
+@pytest.mark.parametrize(("page", "schema"), [("settings.md", Settings), ("simulator.md", Scenario)])
+def test_the_first_example_is_valid(page, schema):
+    assert validate(schema, tomllib.loads(blocks(page, "toml")[0]), "the example").line.length_km > 0
 
 
 def test_the_hardware_page_has_every_register_at_its_address():

@@ -8,7 +8,7 @@ import typer
 
 from ...model.errors import InputError
 from .. import console
-from ..options import AsJson
+from ..options import AsJson, CoreName
 
 
 def build(
@@ -19,6 +19,8 @@ def build(
     design: Annotated[
         Literal["relay", "meter"], typer.Option(help="The whole relay, or the impedance meter alone.")
     ] = "relay",
+    core: CoreName = "fir",
+    max_taps: Annotated[int, typer.Option(metavar="NUMBER", help="The longest filter: a power of two.")] = 128,
     as_json: AsJson = False,
 ) -> None:
     """Build a bitstream, and report its timing and resources. A timing miss fails."""
@@ -35,10 +37,17 @@ def build(
     stem = f"{design}-{board.lower()}"
     bitstream = out / (stem + chosen.family.suffix)
     check_outputs([bitstream], [])
-    kind, count_latency = (Relay, relay_latency) if design == "relay" else (Meter, meter_latency)
-    latency = count_latency(Parameters())
+    if design == "relay" and core != "fir":
+        raise InputError(
+            f"--core {core} is for --design meter; the relay needs the FIR's turning phasors and its mimic"
+        )
+    if max_taps not in (64, 128, 256, 512, 1024):
+        raise InputError(f"--max-taps should be a power of two from 64 to 1024, not {max_taps}")
+    parameters = Parameters(max_taps=max_taps)
+    instrument = Relay(parameters) if design == "relay" else Meter(parameters, core)
+    latency = relay_latency(parameters) if design == "relay" else meter_latency(parameters, core)
     with tempfile.TemporaryDirectory() as scratch:
-        result = building.build(chosen, kind(Parameters()), Path(scratch))
+        result = building.build(chosen, instrument, Path(scratch))
     for name, log in result.logs.items():
         write_bytes(out / f"{stem}-{name}", log)
     if result.bitstream:

@@ -7,7 +7,7 @@ import typer
 
 from ...model.errors import InputError
 from .. import console
-from ..options import AsJson, Encoding, EngineName, Rate, RecordPath, TracePath
+from ..options import AsJson, CoreName, Encoding, EngineName, Rate, RecordPath, TracePath
 
 if TYPE_CHECKING:
     from ...model.settings import MeterSettings
@@ -28,7 +28,8 @@ def measure(
         float | None, typer.Option(metavar="SECONDS", help="When to read the meter. The default is the end.")
     ] = None,
     filter_name: Annotated[
-        str | None, typer.Option("--filter", metavar="NAME", help="fourier (the default), cosine or sine.")
+        str | None,
+        typer.Option("--filter", metavar="NAME", help="One that `mho filter` lists. The default is fourier."),
     ] = None,
     window: Annotated[
         float | None, typer.Option(metavar="CYCLES", help="The filter's window. The default is 1.")
@@ -39,6 +40,8 @@ def measure(
     settings: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Take ranges, filters and channels from here.")
     ] = None,
+    harmonic: Annotated[int | None, typer.Option(metavar="NUMBER", help="Measure at this harmonic.")] = None,
+    core: CoreName = "fir",
     engine: EngineName = "rtl",
     trace: TracePath = None,
     encoding: Encoding = None,
@@ -50,17 +53,22 @@ def measure(
     from ...sim import measuring
     from ...sim.channels import meter_inputs
     from ...sim.records.reading import read_record, record_files
-    from ..loading import load_meter_settings
+    from ..loading import load_meter_settings, settings_files
     from ..outputs import check_outputs
     from ..tables import meter_columns, write_columns
 
-    check_outputs(filter(None, [trace]), [*record_files(record), *filter(None, [settings])])
     given = load_meter_settings(settings) if settings else None
+    check_outputs(filter(None, [trace]), [*record_files(record), *settings_files(settings, given)])
     loaded = read_record(record, encoding=encoding, rate_hz=rate)
     warnings = list(loaded.warnings)
     inputs = meter_inputs(loaded, voltage, current, given.channels if given else Channels(), warnings)
-    chosen = _choose_settings(loaded, inputs, given, frequency, {"name": filter_name, "window_cycles": window})
-    reading = measuring.measure(loaded, inputs, chosen, engine, warnings, auto_range=given is None)
+    shape = {
+        "name": filter_name or ("walsh" if core == "walsh" else None),
+        "window_cycles": window,
+        "harmonic": harmonic,
+    }
+    chosen = _choose_settings(loaded, inputs, given, frequency, shape)
+    reading = measuring.measure(loaded, inputs, chosen, engine, warnings, auto_range=given is None, core=core)
     content = {"record": loaded.source, "engine": engine, "frequency_hz": chosen.system.frequency_hz}
     content |= _read_at(reading, at, 1 / chosen.rate_hz, warnings)
     content |= {"channels": {each.key: each.number for each in inputs}, "warnings": warnings}
@@ -82,7 +90,11 @@ def _choose_settings(
 
     found = nominal_frequency(record, [each.channel for each in inputs])
     # With no file the ranges come from the record, and these ratings are not used.
-    content = given.model_dump(exclude_unset=True) if given else {"system": {"voltage_kv": 1, "current_a": 1}}
+    content = (
+        given.model_dump(exclude_unset=True, exclude={"filter": {"taps_file"}})
+        if given
+        else {"system": {"voltage_kv": 1, "current_a": 1}}
+    )
     stated = frequency if frequency is not None else content["system"].get("frequency_hz", found)
     if stated is None:
         raise InputError(f"{record.source} shows neither 50 nor 60 Hz; give --frequency")
@@ -99,6 +111,10 @@ def _read_at(reading: "Reading", at_s: float | None, step_s: float, warnings: li
     time_s = reading.time_s
     row = len(time_s) - 1 if at_s is None else int(np.searchsorted(time_s, at_s + 1e-9, side="right")) - 1
     if at_s is not None and not (row >= 0 and at_s - time_s[row] < 1.5 * step_s):
+        if time_s[0] < at_s < time_s[-1]:
+            raise InputError(
+                f"--at {at_s:g} is in a break in the waveform, from {time_s[row]:.4f} to {time_s[row + 1]:.4f} s"
+            )
         raise InputError(
             f"--at {at_s:g} is not within the waveform, which runs from {time_s[0]:.4f} to {time_s[-1]:.4f} s"
         )
@@ -135,5 +151,5 @@ def _show(content: dict[str, Any], inputs: "list[Input]", settings: "MeterSettin
             ("Voltage", f"{content['voltage_rms_v']:.6g} {volt} RMS"),
             ("Current", f"{content['current_rms_a']:.6g} {amp} RMS"),
         ]
-    shape = f"{settings.filter.name}, {settings.filter.window_cycles:g}-cycle window at {content['frequency_hz']} Hz"
+    shape = f"{settings.filter.describe()}, at {content['frequency_hz'] * settings.filter.harmonic} Hz"
     console.table([*rows, ("Filter", shape), ("Channels", channel_text(inputs)), ("Engine", content["engine"])])

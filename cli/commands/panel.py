@@ -22,6 +22,6 @@ def panel(
     with needs_extra("panel"):
         from ..panel.server import listen
         from ..panel.state import starting_point
-    server = listen(*starting_point(record, settings, encoding, rate), port)
+    server = listen(*starting_point(record, settings, encoding, rate), port, settings and settings.parent)
     console.notice(f"The panel is at http://127.0.0.1:{server.port}/ until you press Ctrl-C.")
     server.serve_forever()

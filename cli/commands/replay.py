@@ -37,7 +37,7 @@ def replay(
     from ...sim import replaying
     from ...sim.records.reading import read_record, record_files
     from .. import batch, verdict
-    from ..loading import load_relay_settings
+    from ..loading import load_relay_settings, settings_files
     from ..outputs import check_outputs
     from ..results import Requested
 
@@ -55,8 +55,10 @@ def replay(
         return replaying.replay(record, loaded, engine, keep_streams=vcd is not None)
 
     if len(records) > 1:
-        raise typer.Exit(2 if batch.replay_many(records, settings, run, requested, as_json) else 0)
-    check_outputs(requested.paths(), [*record_files(records[0]), settings])
+        raise typer.Exit(
+            2 if batch.replay_many(records, settings_files(settings, loaded), run, requested, as_json) else 0
+        )
+    check_outputs(requested.paths(), [*record_files(records[0]), *settings_files(settings, loaded)])
     result = run(records[0])
     requested.write(result)
     if as_json:

@@ -12,7 +12,16 @@ from ...sim.records.record import Record
 from .state import Key, value_at
 
 _FIRST = ("zone", "filter", "anti_alias")
-_TABLES = {path[0]: table for path, table in tables(Settings) if len(path) == 1}
+# Lists and file names stay as the settings file has them.
+_TABLES = {
+    path[0]: {
+        name: field
+        for name, field in table.model_fields.items()
+        if "list" not in str(field.annotation) and name != "taps_file"
+    }
+    for path, table in tables(Settings)
+    if len(path) == 1
+}
 
 
 def _groups(content: dict[str, Any]) -> Iterator[tuple[str, int | None]]:
@@ -28,7 +37,7 @@ def shown_values(content: dict[str, Any]) -> dict[Key, Any]:
     """What each control starts with: the document's value, or else the default."""
     values = {}
     for table, index in _groups(content):
-        for name, field in _TABLES[table].model_fields.items():
+        for name, field in _TABLES[table].items():
             value = value_at(content, (table, index, name))
             if isinstance(value, str):
                 value = next((each for each in _choices(field) if str(each).lower() == value.lower()), value)
@@ -45,7 +54,7 @@ def controls(content: dict[str, Any], record: Record) -> list[Any]:
     values, sections = shown_values(content), []
     for table, index in _groups(content):
         rows, is_lacking = [], False
-        for name, field in _TABLES[table].model_fields.items():
+        for name, field in _TABLES[table].items():
             value = values[table, index, name]
             control_id = {"table": table, "index": -1 if index is None else index, "key": name}
             control = _control(control_id, field, value, record)
@@ -57,7 +66,7 @@ def controls(content: dict[str, Any], record: Record) -> list[Any]:
 
 
 def _choices(field: FieldInfo) -> list[Any]:
-    if field.annotation is bool:
+    if field.annotation in (bool, bool | None):
         return [True, False]
     return list(get_args(field.annotation)) if get_origin(field.annotation) is Literal else []
 
@@ -67,7 +76,14 @@ def _control(control_id: dict[str, Any], field: FieldInfo, value: Any, record: R
         options = [
             {"label": str(each).lower() if isinstance(each, bool) else str(each), "value": each} for each in choices
         ]
-        return dcc.Dropdown(id=control_id, options=options, value=value, clearable=False, searchable=False)
+        return dcc.Dropdown(
+            id=control_id,
+            options=options,
+            value=value,
+            clearable=field.default is None,
+            placeholder="default",
+            searchable=False,
+        )
     if control_id["table"] == "channels" and not control_id["key"].endswith("ratio"):
         options = [{"label": f"{number} {each.name}", "value": number} for number, each in enumerate(record.analog, 1)]
         options += [{"label": str(value), "value": value}] * (value not in (None, *range(1, len(options) + 1)))
@@ -80,7 +96,7 @@ def _control(control_id: dict[str, Any], field: FieldInfo, value: Any, record: R
 
 def typed(value: Any, shown: Any, key: Key) -> Any:
     """A text box's content as TOML would read it. What is no number stays text, and the schema then names it."""
-    if not isinstance(value, str) or _choices(_TABLES[key[0]].model_fields[key[2]]) or value == shown:
+    if not isinstance(value, str) or _choices(_TABLES[key[0]][key[2]]) or value == shown:
         return value
     for kind in (int, float):
         try:

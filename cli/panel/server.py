@@ -24,7 +24,7 @@ _KEPT_RECORDS = 8
 _CONTROL = {"table": ALL, "index": ALL, "key": ALL}
 
 
-def listen(record: Record, settings_text: str, port: int) -> BaseWSGIServer:
+def listen(record: Record, settings_text: str, port: int, folder: Path | None = None) -> BaseWSGIServer:
     app = Dash(__name__, title="mho panel", update_title="Working…", include_assets_files=False)
     # Another site's page must not reach the panel under a name of its own that points here.
     app.server.config.update(TRUSTED_HOSTS=[_LOOPBACK, "localhost"], MAX_CONTENT_LENGTH=_MAX_UPLOAD_BYTES * 3 // 2)
@@ -32,7 +32,7 @@ def listen(record: Record, settings_text: str, port: int) -> BaseWSGIServer:
     sheet = "".join(path.read_text(encoding="utf-8") for path in styles)
     app.index_string = app.index_string.replace("</head>", f"<style>{sheet}</style></head>")
     app.layout = _layout(settings_text)
-    _Panel(record).attach(app)
+    _Panel(record, state.taps_file(settings_text), folder).attach(app)
     logging.getLogger("werkzeug").setLevel(logging.ERROR)
     try:
         with socket.create_server((_LOOPBACK, port)) as listener:
@@ -64,8 +64,8 @@ def _layout(settings_text: str) -> Any:
 class _Panel:
     """Each browser tab keeps its own settings, and a token for its record."""
 
-    def __init__(self, first: Record) -> None:
-        self._first = first
+    def __init__(self, first: Record, taps_file: object, folder: Path | None) -> None:
+        self._first, self._taps_file, self._folder = first, taps_file, folder
         self._uploaded: dict[str, Record] = {}
         self._one_at_a_time = threading.Lock()
 
@@ -118,8 +118,10 @@ class _Panel:
             return no_update, text
         try:
             text = _edited(values, ids, loaded)
+            # A page may not have any file read but the one that the panel was started with.
+            folder = self._folder if state.taps_file(text) == self._taps_file else None
             with self._one_at_a_time:
-                return _view(replay(self._record(loaded), state.checked(text), engine)), text
+                return _view(replay(self._record(loaded), state.checked(text, folder), engine)), text
         except (InputError, ToolError) as error:
             # No chart stays: it would show other settings than the controls do.
             return html.Section(

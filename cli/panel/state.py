@@ -103,5 +103,9 @@ def with_zones(text: str, change: int) -> str:
     return tomlkit.dumps(document)
 
 
-def checked(text: str) -> Settings:
-    return validate(Settings, parse_toml(text, "The settings"), "The settings")
+def checked(text: str, folder: Path | None) -> Settings:
+    return validate(Settings, parse_toml(text, "The settings"), "The settings", folder)
+
+
+def taps_file(text: str) -> object:
+    return value_at(tomllib.loads(text), ("filter", None, "taps_file"))

@@ -50,6 +50,7 @@ def _trace(series: Series) -> dict[str, Any]:
         else ("markers" if series.style == "points" else "lines") + "+text" * bool(series.labels),
         "line": {
             "color": series.colour,
+            "simplify": False,  # it would draw a slope where a current is flat
             "width": _WIDTHS[series.style],
             "dash": "dash" if series.style == "dashed" else "solid",
         },

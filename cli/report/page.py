@@ -9,6 +9,7 @@ from plotly.offline import get_plotlyjs
 
 from ...model.formats import CHANNELS
 from ...model.settings import Settings
+from ...sim.chart import Chart
 from ...sim.replaying import Replay
 from .. import verdict
 from . import charts, interactive
@@ -21,6 +22,18 @@ _TEMPLATES = jinja2.Environment(
 
 def render(template: str, **content: Any) -> str:
     return _TEMPLATES.get_template(template).render(plotly=get_plotlyjs, config=interactive.CONFIG, **content)
+
+
+def charts_page(title: str, shown: list[Chart], **content: Any) -> str:
+    """Charts under a table of `facts`, or under a study's `method` and `claims`."""
+    figures = {chart.name: interactive.figure(chart) for chart in shown}
+    return render(
+        "charts.html",
+        title=title,
+        charts=shown,
+        figures=figures,
+        **{"facts": [], "claims": [], "tables": {}, "method": ""} | content,
+    )
 
 
 def report_page(result: Replay, at_s: float | None = None) -> str:
@@ -59,6 +72,11 @@ def _settings_tables(settings: Settings) -> list[tuple[str, dict[str, Any]]]:
     """Every setting in force, defaults included."""
     content = settings.model_dump(exclude_none=True)
     content["anti_alias"]["corner_hz"] = settings.corner_hz
+    if taps := content["filter"].get("taps"):
+        content["filter"]["taps"] = f"{len(taps)} rows"
+    content["filter"]["mimic"] = (
+        settings.filter.suits_a_mimic if settings.filter.mimic is None else settings.filter.mimic
+    )
     tables = []
     for name, table in content.items():
         tables += (

@@ -35,6 +35,9 @@ def find_headings(grid: Grid, source: str) -> tuple[dict[int, Heading], float | 
     names, units = whole[-1], next((row for row in rows if re.match(r"(?i)(vertical )?units?\b", row[0])), [])
     if len(whole) > 1 and all(_is_unit(whole[-1][place]) for place in grid.columns if place < len(whole[-1]) and place):
         names, units = whole[-2:]
+    # An oscilloscope's own labels say more than CH1 and CH2 do.
+    labels = next((row for row in rows if row[0].casefold() == "label"), [])
+    names = [labels[place] if 0 < place < len(labels) and labels[place] else name for place, name in enumerate(names)]
     stated = dict(zip(map(str.casefold, names[last + 1 :]), units[last + 1 :], strict=False)).get("increment", "")
     headings = {}
     for place in grid.columns:

@@ -34,6 +34,8 @@ def quantity_of(channel: AnalogChannel) -> Quantity | None:
                 rf"(?<![a-z0-9]){letter}([ _]?(l?[123]|[abcrsty])[nge]?)?(?![a-z0-9])|{_WORDS[quantity]}", name
             ):
                 return quantity
+        if re.fullmatch("e[abc]", name):  # PSCAD's default for a voltmeter
+            return "voltage"
         # ATP's exports put v, or i or c, in front of the nodes' names.
         if found := re.match(r"([vic])(?::|[A-Z0-9_]{2})", channel.name):
             return "voltage" if found[1] == "v" else "current"

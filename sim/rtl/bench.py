@@ -15,6 +15,7 @@ from ...hw.registers import Write
 from ...hw.relay import Relay
 from ...model.errors import ToolError
 from ...model.formats import Ints, Parameters, Stage
+from ...model.meter import MeterCore
 from .compiled import compile_probe, find_compiler, run_compiled
 from .interpreted import run_interpreted
 from .probe import Probe, unpack_fields
@@ -73,5 +74,5 @@ def relay_bench(parameters: Parameters) -> Bench:
 
 
 @functools.cache
-def meter_bench(parameters: Parameters) -> Bench:
-    return Bench(Meter(parameters))
+def meter_bench(parameters: Parameters, core: MeterCore = "fir") -> Bench:
+    return Bench(Meter(parameters, core))

@@ -9,6 +9,7 @@ import shlex
 import shutil
 import subprocess
 import tempfile
+import warnings
 from pathlib import Path
 
 import amaranth
@@ -59,9 +60,17 @@ def _rtlil(probe: Probe) -> str:
     instrument = probe.instrument
     if type(instrument) not in (Relay, Meter):
         return to_rtlil(probe)
+    # A design whose text is in the cache is never elaborated, and Amaranth would warn that it was never used.
+    warnings.filterwarnings("ignore", message=r"<mho\..* created but never used")
     packages = [Path(inspect.getfile(each)).parent for each in (Relay, Parameters, Probe)]
     sources = [path.read_text(encoding="utf-8") for package in packages for path in sorted(package.rglob("*.py"))]
-    inputs = [type(instrument).__name__, repr(instrument.parameters), amaranth.__version__, *sources]
+    inputs = [
+        type(instrument).__name__,
+        type(instrument.fir).__name__,
+        repr(instrument.parameters),
+        amaranth.__version__,
+        *sources,
+    ]
 
     def make(folder: Path) -> None:
         (folder / "design.il").write_text(to_rtlil(probe), encoding="utf-8")

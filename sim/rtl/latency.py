@@ -3,8 +3,10 @@
 import numpy as np
 
 from ...hw.registers import register_writes
+from ...model.filter_settings import Filter
 from ...model.fir import METER_BANKS, RELAY_BANKS
 from ...model.formats import Ints, Parameters
+from ...model.meter import MeterCore
 from ...model.settings import Line, MeterSettings, Settings, System, Zone
 from .bench import meter_bench, relay_bench
 
@@ -19,10 +21,11 @@ def relay_latency(parameters: Parameters) -> int:
     return int(relay_bench(parameters).run(writes, _silence(RELAY_BANKS)).clocks["decision"].max())
 
 
-def meter_latency(parameters: Parameters) -> int:
+def meter_latency(parameters: Parameters, core: MeterCore) -> int:
     """Clocks from a sample's arrival to its impedance. Zero is the operand that takes longest to normalise."""
-    writes = register_writes(MeterSettings(system=_SYSTEM), parameters)
-    return int(meter_bench(parameters).run(writes, _silence(METER_BANKS)).clocks["impedance"].max())
+    settings = MeterSettings(system=_SYSTEM, filter=Filter(name="walsh" if core == "walsh" else "fourier"))
+    writes = register_writes(settings, parameters, core)
+    return int(meter_bench(parameters, core).run(writes, _silence(METER_BANKS)).clocks["impedance"].max())
 
 
 def _silence(banks: tuple[int, ...]) -> Ints:

@@ -29,7 +29,7 @@ class Transfers:
 
 
 class Probe(Core):
-    """Takes both of the instrument's outputs at once. Bit n of `fired` marks a transfer on `stage_n`."""
+    """Takes the instrument's outputs at once. Bit n of `fired` marks a transfer on `stage_n`."""
 
     def __init__(self, instrument: Instrument) -> None:
         self.instrument = instrument
@@ -59,7 +59,7 @@ class Probe(Core):
             self.fired.eq(Cat(fires(stream) for stream in self.streams)),
         ]
         m.d.comb += [getattr(self, f"stage_{index}").eq(stream.payload) for index, stream in enumerate(self.streams)]
-        m.d.comb += [stream.ready.eq(1) for stream in instrument.outputs]
+        m.d.comb += [getattr(instrument, name).ready.eq(1) for name in instrument.outputs]
         return m
 
 

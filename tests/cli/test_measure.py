@@ -47,3 +47,25 @@ def test_no_measurement_is_flagged(mho, amps, options, cause):
 def test_bad_options_are_refused(mho, options, words):
     outcome = mho("measure", single_phase(), *options)
     assert outcome.status == 2 and words in outcome.err
+
+
+@pytest.mark.parametrize("engine", ["rtl", "fixed"])
+@pytest.mark.parametrize("core", ["recursive", "walsh"])
+def test_the_special_cores_read_the_same(mho, core, engine):
+    said = mho("measure", single_phase(), "--core", core, "--engine", engine, "--json").json
+    assert complex(*said["impedance"].values()) == pytest.approx(36.8 + 27.6j, rel=5e-4)
+    assert (said["voltage_rms_v"], said["current_rms_a"]) == pytest.approx((230, 5), rel=1e-4)
+    assert "runs only the plain" in mho("measure", single_phase(), "--core", core, "--window", 2).err
+
+
+def test_a_harmonics_impedance(mho):
+    first, fifth = (
+        cases.steady_record(phasors, 40_000, frequency_hz=hz, names="VI")
+        for phasors, hz in (([230, 5], 50), ([20, -1j], 250))
+    )
+    mixed = [
+        replace(one, values=one.values + other.values) for one, other in zip(first.analog, fifth.analog, strict=True)
+    ]
+    said = mho("measure", cases.save(replace(first, analog=mixed)), "--harmonic", 5, "--json").json
+    assert complex(*said["impedance"].values()) == pytest.approx(20j, rel=1e-3)
+    assert said["voltage_rms_v"] == pytest.approx(20, rel=1e-3)

@@ -99,3 +99,8 @@ def test_no_output_lands_on_an_input(mho, target):
     before = {path: path.read_bytes() for path in Path().iterdir()}
     assert mho("replay", record, "--settings", settings, "--trace", target).status == 2
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_a_trip_after_reclosing_is_told(mho):
+    breakers = [{"at": end, "opens_s": 0.13, "closes_s": 0.3} for end in ("local", "remote")]
+    assert "Trips again  zone 1 at 0.32" in replay(mho, cases.fault_record(breaker=breakers, duration_s=0.4)).out

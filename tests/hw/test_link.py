@@ -93,7 +93,9 @@ def test_a_fault_comes_in_on_the_uart_and_the_trip_pin_rises_when_the_model_says
 def test_the_meter_answers_samples_sent_back_to_back():
     settings = MeterSettings(system=SETTINGS.system, sampling=SETTINGS.sampling)
     counts, meter = np.random.default_rng(0).integers(-30000, 30000, (12, 2)), Meter()
-    replies, _ = exchange(meter, [*(write(*each) for each in register_writes(settings)), *map(sample, counts)])
+    replies, _ = exchange(
+        meter, [*(write(*each) for each in register_writes(settings, core="fir")), *map(sample, counts)]
+    )
     expected = meter_fixed(counts, design_fir(settings).quantise(Parameters()), Parameters())["impedance"]
     assert [reply[3] for reply in replies[-12:]] == payloads(meter.impedance, expected)
 

@@ -1,3 +1,5 @@
+from typing import get_args
+
 import numpy as np
 import pytest
 
@@ -5,7 +7,8 @@ from mho.hw import Relay, register_writes, registers
 from mho.model.design import design_relay
 from mho.model.formats import Parameters
 from mho.model.relay import relay_fixed
-from mho.sim import verify
+from mho.model.weightings import Weighting
+from mho.sim import replay, verify
 from mho.sim.compare import compare
 from mho.sim.replaying import prepare
 from mho.sim.rtl.bench import relay_bench
@@ -16,11 +19,31 @@ from support.streams import Source, check_core, sample_words
 DEFAULT = Parameters()
 
 
-@pytest.mark.parametrize("name", ["fourier", "cosine", "sine"])
-@pytest.mark.parametrize("window", [0.5, 1, 1.5, 2])
-def test_every_filter_matches_the_model_on_a_fault(name, window):
-    settings = cases.settings(filter={"name": name, "window_cycles": window})
-    assert verify(cases.fault_record(settings, "BCG", opens_s=0.16), settings).mismatches == 0
+WINDOWED = ["fourier", "cosine", "sine", "walsh", "cal", "sal", "sine-cosine", "sal-cal"]
+CATALOGUE = [
+    *(
+        ({"name": name, "window_cycles": quarters / 4}, 32)
+        for name in WINDOWED
+        for quarters in range(1 + (name == "walsh"), 9)
+    ),
+    *(({"name": name, "weighting": weighting}, 16) for name in WINDOWED[:6] for weighting in get_args(Weighting)[1:]),
+    *(({"name": name}, per_cycle) for name in WINDOWED for per_cycle in (4, 128)),
+    ({"name": "cosine", "window_cycles": 2}, 128),
+    ({"name": "fourier", "mimic": False}, 7),
+    ({"name": "least-squares"}, 32),
+    ({"name": "least-squares", "harmonics": [3, 5], "offset_terms": 3, "window_cycles": 1.5}, 24),
+    ({"name": "three-sample"}, 12),
+    ({"name": "three-sample"}, 32),
+    ({"name": "custom", "taps": [[1.0], [1.0], [-1.0], [-1.0]]}, 4),
+]
+
+
+@pytest.mark.parametrize(("shape", "per_cycle"), CATALOGUE, ids=str)
+def test_every_filter_is_bit_exact_and_measures_a_clean_impedance(shape, per_cycle):
+    settings, impedance = cases.settings(filter=shape, sampling={"samples_per_cycle": per_cycle}), 3 + 11j
+    assert verify(cases.fault_record(settings, "BCG", opens_s=0.12, duration_s=0.16), settings).mismatches == 0
+    settled = replay(cases.load_record(amps=cases.RATED_VOLTS / impedance), settings).trace.impedance[-per_cycle:]
+    np.testing.assert_allclose(settled, impedance, rtol=0.002)
 
 
 @pytest.mark.parametrize("kind", ["random", "full-scale", "any-size"])

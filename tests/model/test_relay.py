@@ -7,7 +7,7 @@ import pytest
 
 from mho.model.formats import LOOPS
 from mho.sim import replay
-from mho.sim.faults import FAULT_TYPES
+from mho.sim.faults.scenario import FAULT_TYPES
 from support import cases
 
 ENGINES = ["fixed", "float"]

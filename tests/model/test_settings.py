@@ -23,7 +23,7 @@ from support import cases
         ({"zone": cases.TABLES["zone"] * 3}, "9 [[zone]] tables"),
         ({"line": {"x0_ohm": 900}}, "k0"),
         ({"line": {"x1_ohm": 90_000, "x0_ohm": 90_000}}, "reach too large for its register"),
-        ({"sampling": {"samples_per_cycle": 128}, "filter": {"window_cycles": 2, "name": "cosine"}}, "taps"),
+        ({"filter": {"harmonic": 2}}, "a relay protects on the fundamental"),
         ({"channels": {"va": 0}}, "number from 1"),
     ],
 )

@@ -55,3 +55,11 @@ def test_missing_samples_are_bridged_if_few_and_always_reported(lost, refills):
     result = run(cases.with_channel(record, 0, values=values))
     assert f"VA lacks {lost} sample" in result.warnings[0]
     assert result.trace.filling[100:].any() == refills and not result.trace.pickup.any()
+
+
+def test_a_recorders_own_clipping_is_reported():
+    record = cases.fault_record()
+    assert (
+        "clipped in IA"
+        in run(cases.with_channel(record, 3, values=record.analog[3].values.clip(-2000, 2000))).warnings[0]
+    )

@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from mho.sim import replay
-from mho.sim.faults import FAULT_TYPES
+from mho.sim.faults.scenario import FAULT_TYPES
 from support import cases
 
 
@@ -51,3 +53,54 @@ def test_a_fault_from_the_first_sample_has_no_inception():
 def test_a_fault_cut_off_by_the_records_end_gets_no_distance():
     result = analyse(position=0.1, duration_s=0.1)
     assert result.trip.zone == 1 and result.fault.distance_km is None
+
+
+@pytest.mark.parametrize("after_s", [0.03, 0.04, 0.045, 0.08])
+@pytest.mark.parametrize(("joins", "becomes"), [("BG", "ABG"), ("BCG", "ABC")])
+def test_an_evolving_fault_is_measured_as_it_was_at_the_trip(after_s, joins, becomes):
+    fault = analyse(more_faults=[{"type": joins, "time_s": 0.08 + after_s}]).fault
+    assert (fault.type, fault.evolves_to, fault.distance_km) == ("AG", becomes, pytest.approx(50, abs=1))
+
+
+def test_the_fault_behind_the_trip_is_the_one_described():
+    external = {"type": "AG", "on": "local-bus", "time_s": 0.06, "cleared_s": 0.14}
+    fault = analyse(fault="BG", inception_s=0.09, more_faults=[external]).fault
+    assert (fault.type, fault.distance_km) == ("BG", pytest.approx(50, abs=2))
+
+
+def test_a_fault_that_phase_selection_passes_over_is_pointed_out():
+    result = analyse(fault="BG", inception_s=0.11, more_faults=[{"type": "AG", "on": "remote-bus", "time_s": 0.08}])
+    assert result.trip.zone == 2 and "BG loop lies inside zone 1" in result.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    "breaker",
+    [
+        [{"phases": "B", "opens_s": 0.05, "closes_s": 0.15}],
+        [{"phases": phase, "closes_s": 0.08 + index / 500} for index, phase in enumerate("ABC")]
+        + [{"at": "remote", "closes_s": 9}],
+    ],
+    ids=["reclosing a pole", "energising the line"],
+)
+def test_closing_is_no_fault(breaker):
+    result = analyse(
+        fault=None, breaker=breaker, line={"model": "pi", "c1_nf": 2500}, load_angle_deg=20, source_ratio=0.3
+    )
+    assert (result.trip, result.fault) == (None, None)
+
+
+def test_load_coming_on_is_no_fault():
+    assert analyse(fault=None, load=[{"mw": 400, "on_s": 0.1}], remote={"connected": False}).fault is None
+
+
+def test_a_change_of_rate_does_not_move_the_inception():
+    record = cases.fault_record(inception_s=0.1, every=1)
+    result = replay(cases.thinned(record, np.r_[0:2304:26, 2304 : len(record.time_s) : 6]), cases.settings(), "float")
+    assert result.fault.inception_s == pytest.approx(0.1, abs=0.0005)
+
+
+def test_a_drifting_frequency_does_not_move_the_inception():
+    record = cases.fault_record(inception_s=0.9, duration_s=1)
+    stretched_s = record.time_s + 0.02 * record.time_s**2  # 2 Hz slower each second
+    result = replay(replace(record, time_s=stretched_s), cases.settings(), "float")
+    assert result.fault.inception_s == pytest.approx(0.9162, abs=0.0005)

@@ -80,6 +80,7 @@ def test_one_channel_is_enough_to_choose_a_bay():
         (record("VA|V|A", "VB|V|C", "VC|V|B", *CURRENTS), {}, "2 sets of voltages"),
         (record(*three("V*|V"), "VA2|V", *CURRENTS), {}, "2 sets of voltages"),
         (record("U12|V", "U23|V", "U31|V", *CURRENTS), {}, "phase-to-ground voltages were not found"),
+        (record(*three("V*|V"), "Line1 IA|A", "Line2 IB|A", "Line1 IC|A"), {}, "currents are in doubt"),
         (record("V0|V", "V1|V", "V2|V", *CURRENTS), {}, "voltages were not found"),
         (TWO_BAYS, {"ia": "Line 2 IX"}, "Did you mean 'Line 2 I"),
         (TWO_BAYS, {"ia": 40}, "has 9 analog channels"),

@@ -14,6 +14,8 @@ ABC, VOLTS = cases.ABC, cases.RATED_VOLTS
         (np.sqrt(3) * VOLTS * ABC, 500 * ABC, {}, "implausible: 381"),
         (VOLTS * ABC.conj(), 500 * ABC.conj(), {}, 'phase_rotation = "ACB"'),
         (VOLTS * ABC, 500 * ABC.conj(), {}, "currents rotate against"),
+        (VOLTS * ABC * [1, -1, 1], 500 * ABC, {}, "(VB) has the opposite polarity"),
+        (VOLTS * ABC, 500 * ABC * [1, 1, -1], {}, "(IC) has the opposite polarity"),
         (VOLTS * ABC, 500 * ABC, {"frequency_hz": 45}, "runs at 45.0 Hz"),
     ],
 )

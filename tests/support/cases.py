@@ -9,7 +9,7 @@ import tomlkit
 
 from mho.model.schema import validate
 from mho.model.settings import Settings
-from mho.sim.faults import Scenario, simulate
+from mho.sim import Scenario, simulate
 from mho.sim.records.record import AnalogChannel, Record
 from mho.sim.records.writer import comtrade_pair
 
@@ -44,10 +44,57 @@ def thinned(record, rows):
     return replace(record, time_s=record.time_s[rows], analog=analog)
 
 
-def fault_record(chosen=None, fault="AG", position=0.5, every=4, **options):
+def scenario(chosen=None, **changes):
+    """The line of `chosen` or of TABLES, with any other tables."""
+    shared = (chosen or settings()).model_dump(include={"system", "line"})
+    return validate(
+        Scenario, changes | {name: shared[name] | changes.get(name, {}) for name in shared}, "test scenario"
+    )
+
+
+def place(position):
+    """In line lengths from the relay. Any negative one is the bus behind it."""
+    on = "local-bus" if position < 0 else "line" if position <= 1 else "next-line"
+    return {"on": on, "position_percent": 100 * min(abs(position - (position > 1)), 1)}
+
+
+def fault_record(
+    chosen=None,
+    fault="AG",
+    position=0.5,
+    every=4,
+    *,
+    inception_s=INCEPTION_S,
+    duration_s=0.24,
+    ground_ohm=0,
+    opens_s=None,
+    line_side_voltage=False,
+    source_ratio=1,
+    load_angle_deg=10,
+    off_nominal_hz=0,
+    more_faults=(),
+    **others,
+):
     """At 512 / `every` samples per cycle."""
-    chosen, options = chosen or settings(), {"inception_s": INCEPTION_S, "duration_s": 0.24} | options
-    return thinned(simulate(Scenario(chosen.system, chosen.line, fault, position, **options)), slice(None, None, every))
+    faults = (
+        [{"type": fault, "time_s": inception_s, "ground_ohm": ground_ohm * (fault[-1] == "G")} | place(position)]
+        if fault
+        else []
+    )
+    content = {
+        "system": {"off_nominal_hz": off_nominal_hz},
+        "record": {
+            "duration_s": duration_s,
+            "samples_per_cycle": 512,
+            "voltage_from": "line" if line_side_voltage else "bus",
+        },
+        "local": {"ratio": source_ratio, "z0_ratio": 1.5},
+        "remote": {"angle_deg": -load_angle_deg, "z0_ratio": 1.5},
+        "next_line": {},
+        "fault": [*faults, *more_faults],
+        "breaker": [{"at": end, "opens_s": opens_s} for end in ("local", "remote") if opens_s],
+    }
+    return thinned(simulate(scenario(chosen, **content | others)), slice(None, None, every))
 
 
 def steady_record(phasors, rate_hz=4000, duration_s=0.12, frequency_hz=50, names=NAMES):
@@ -62,9 +109,9 @@ def load_record(amps=500, **options):
     return steady_record([*(RATED_VOLTS * ABC), *(amps * ABC)], **options)
 
 
-def with_channel(record, place, **changes):
+def with_channel(record, index, **changes):
     analog = list(record.analog)
-    analog[place] = replace(analog[place], **changes)
+    analog[index] = replace(analog[index], **changes)
     return replace(record, analog=analog)
 
 

@@ -9,7 +9,7 @@ from mho.sim.rtl.bench import Bench, meter_bench
 from support import cases
 
 SAMPLES = np.random.default_rng(0).integers(-30000, 30000, (20, 2))
-WRITES = register_writes(cases.settings())
+WRITES = register_writes(cases.settings(), core="fir")
 
 
 def test_with_no_compiler_it_says_so_and_gives_the_same_result(monkeypatch, caplog):

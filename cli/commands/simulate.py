@@ -1,0 +1,111 @@
+"""mho simulate"""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ...model.errors import InputError
+from .. import console
+from ..options import AsJson
+
+if TYPE_CHECKING:
+    from ...model.settings import Settings
+    from ...sim.faults.scenario import Scenario
+
+
+def simulate(
+    scenario: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[SCENARIO]",
+            help="A TOML file, or an example's name. Leave it out to list the examples.",
+            show_default=False,
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The record to write: .cfg or .cff. Matching settings go beside it."),
+    ] = None,
+    remote_out: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the far end's record.")] = None,
+    show: Annotated[bool, typer.Option("--show", help="Print the scenario, to start your own from.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Simulate a fault, and write it as COMTRADE with settings to match."""
+    from ...model.schema import read_toml_text
+    from ...sim.faults import simulation
+    from ...sim.faults.scenario import EXAMPLES, load_scenario
+    from ..outputs import check_outputs
+    from ..results import comtrade_paths, write_comtrade
+
+    examples = {path.stem: path for path in sorted(EXAMPLES.glob("*.toml"))}
+    if scenario is None:
+        _list(examples, as_json)
+        return
+    path = Path(scenario) if Path(scenario).is_file() else examples.get(scenario, Path(scenario))
+    if not path.suffix and not path.exists():
+        raise InputError(f"{scenario} is neither a file nor an example; those are {', '.join(examples)}")
+    if show:
+        console.say(read_toml_text(path).rstrip())
+        return
+    if out is None:
+        raise InputError(f"name the record to write, as in --out {path.stem}.cfg")
+    loaded = load_scenario(path)
+    targets = {"local": comtrade_paths(out), "remote": comtrade_paths(remote_out) if remote_out else []}
+    record, settings = targets["local"][0], targets["local"][0].with_suffix(".toml")
+    if settings.exists() and settings.samefile(path):
+        settings = settings.with_stem(f"{settings.stem}-relay")
+    check_outputs([*targets["local"], *targets["remote"], settings], [path])
+
+    local = simulation.simulate(loaded)
+    write_comtrade(local, targets["local"])
+    if remote_out:
+        write_comtrade(simulation.simulate(loaded, "remote"), targets["remote"])
+    warnings = _write_settings(settings, loaded)
+    if as_json:
+        remote = str(targets["remote"][0]) if remote_out else None
+        counts = {"samples": len(local.time_s), "inception_s": local.trigger_s, "warnings": warnings}
+        console.emit_json({"record": str(record), "remote": remote, "settings": str(settings), **counts})
+    else:
+        began = "" if local.trigger_s is None else f" The fault begins at {local.trigger_s:.4f} s."
+        console.say(f"Wrote {record}: {len(local.time_s)} samples.{began} Replay it with:")
+        console.say("  " + shlex.join(["mho", "replay", str(record), "--settings", str(settings)]))
+        console.warn(warnings)
+
+
+def _list(examples: dict[str, Path], as_json: bool) -> None:
+    if as_json:
+        console.emit_json({"examples": list(examples)})
+        return
+    console.table(
+        [(name, path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")) for name, path in examples.items()],
+        indent=0,
+    )
+    console.say(
+        "\nRun one:        mho simulate ground-fault --out fault.cfg\nStart your own: mho simulate ground-fault "
+        "--show > mine.toml"
+    )
+
+
+def _write_settings(path: Path, scenario: "Scenario") -> list[str]:
+    """Replaces only a file that is exactly as this command wrote it."""
+    from ...model.settings import load_settings
+    from ..outputs import write_text
+    from ..template import matching_settings
+
+    wanted = matching_settings(scenario.system, scenario.line)
+    if path.exists():
+        try:
+            old: Settings | None = load_settings(path)
+        except InputError:
+            old = None
+        generated = old and matching_settings(old.system, old.line)
+        if generated is None or path.read_bytes() != generated.encode():
+            return (
+                []
+                if generated == wanted
+                else [f"{path} has been edited, so it is kept, and it does not match this scenario."]
+            )
+    write_text(path, wanted)
+    return []

@@ -1,0 +1,56 @@
+"""Writes the references at the ends of the pages from the schemas, so that they cannot fall behind the code."""
+
+import json
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from mho.model.schema import tables
+from mho.model.settings import Settings
+from mho.sim.faults.scenario import Scenario
+
+SCHEMAS: dict[str, type[BaseModel]] = {"settings.md": Settings, "simulator.md": Scenario}
+_MARK = "<!-- generated: make docs -->\n"
+
+
+def updated(page: str) -> str:
+    schema, sections = SCHEMAS[page], []
+    for path, table in list(tables(schema))[1:]:
+        holder = schema.model_fields[path[0]]
+        heading = (
+            f"[[{'.'.join(path)}]]"
+            if get_origin(holder.annotation) is list and len(path) == 1
+            else f"[{'.'.join(path)}]"
+        )
+        rows = [
+            f"| `{key}` | {_default(field)} | {_values(field)} | {field.description} |"
+            for key, field in table.model_fields.items()
+        ]
+        note = [f"{holder.description}\n"] if holder.description and len(path) == 1 else []
+        sections.append(
+            "\n".join(
+                [f"\n## `{heading}`\n", *note, "| Key | Default | Values | Meaning |", "|---|---|---|---|", *rows, ""]
+            )
+        )
+    return Path(__file__).with_name(page).read_text(encoding="utf-8").partition(_MARK)[0] + _MARK + "".join(sections)
+
+
+def _default(field: FieldInfo) -> str:
+    return "required" if field.is_required() else "" if field.default is None else f"`{json.dumps(field.default)}`"
+
+
+def _values(field: FieldInfo) -> str:
+    if get_origin(field.annotation) is Literal:
+        return ", ".join(f"`{json.dumps(each)}`" for each in get_args(field.annotation))
+    bounds: dict[str, Any] = {
+        name: getattr(each, name) for each in field.metadata for name in ("ge", "gt", "le") if hasattr(each, name)
+    }
+    low = f"above {bounds['gt']:,.10g}" if "gt" in bounds else f"{bounds['ge']:,}" if "ge" in bounds else ""
+    return f"{low} to {bounds['le']:,.10g}" if "le" in bounds else low and f"{low} or more"
+
+
+if __name__ == "__main__":
+    for name in SCHEMAS:
+        Path(__file__).with_name(name).write_text(updated(name), encoding="utf-8")

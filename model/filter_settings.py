@@ -1,0 +1,116 @@
+"""The [filter] table, and the file of a user's own taps."""
+
+import math
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
+
+from .errors import InputError
+from .formats import MOST_TAPS
+from .schema import Table
+from .text import decode, read_bytes
+from .weightings import Weighting
+
+FilterName = Literal[
+    "fourier",
+    "cosine",
+    "sine",
+    "walsh",
+    "cal",
+    "sal",
+    "sine-cosine",
+    "sal-cal",
+    "least-squares",
+    "three-sample",
+    "custom",
+]
+_MAX_FILE_BYTES = 1 << 20
+_ONLY_FOR = {"harmonics": "least-squares", "offset_terms": "least-squares", "taps": "custom", "taps_file": "custom"}
+_spelling = BeforeValidator(
+    lambda value: re.sub("[ _]", "-", value.strip().lower()) if isinstance(value, str) else value
+)
+
+
+class Filter(Table):
+    name: Annotated[FilterName, _spelling] = Field(default="fourier", description="See [Choosing a filter](filters.md)")
+    window_cycles: float = Field(default=1, ge=0.25, le=2, multiple_of=0.25, description="In quarters")
+    weighting: Annotated[Weighting, _spelling] = Field(default="rectangular", description="Across the window")
+    mimic: bool | None = Field(
+        default=None,
+        description="Cancels an offset in the currents that decays with the line's X/R. A relay has it unless the "
+        "window is under half a cycle, or the filter is least-squares or custom",
+    )
+    harmonic: int = Field(default=1, ge=1, le=63, description="The one to measure. A relay needs 1")
+    harmonics: list[Annotated[int, Field(ge=1, le=63)]] | None = Field(
+        default=None, description="For least-squares: those to fit and reject. The default is [1, 2, 3]"
+    )
+    offset_terms: int | None = Field(
+        default=None, ge=0, le=4, description="For least-squares: the terms of the offset's series. The default is 2"
+    )
+    taps_file: str | None = Field(default=None, description="For custom: a file of taps, relative to this one")
+    taps: list[list[float]] | None = Field(default=None, description="For custom: the same rows, written here")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_the_files_taps(cls, content: Any, info: ValidationInfo) -> Any:
+        if not (isinstance(content, dict) and isinstance(content.get("taps_file"), str)):
+            return content
+        if "taps" in content:
+            raise ValueError("give taps or taps_file, not both")
+        if not (folder := (info.context or {}).get("folder")):
+            raise ValueError("taps_file is read only for settings that come from a file; give taps instead")
+        return {"name": "custom"} | content | {"taps": read_taps(folder / content["taps_file"])}
+
+    @model_validator(mode="after")
+    def _nothing_is_ignored(self) -> Self:
+        for key, name in _ONLY_FOR.items():
+            if getattr(self, key) is not None and self.name != name:
+                raise ValueError(f'{key} is only for name = "{name}"')
+        if self.name in ("three-sample", "custom") and (self.window_cycles, self.weighting) != (1, "rectangular"):
+            raise ValueError(f"the {self.name} filter has its own window; leave out window_cycles and weighting")
+        if self.name == "custom" and not self.taps:
+            raise ValueError("the custom filter needs taps_file or taps")
+        if self.taps and (
+            {len(row) for row in self.taps} not in ({1}, {2}, {4}) or not 2 <= len(self.taps) <= MOST_TAPS
+        ):
+            raise ValueError(f"give 2 to {MOST_TAPS} rows of taps, each of 1, 2 or 4 numbers and all alike")
+        return self
+
+    def describe(self) -> str:
+        window = (
+            [] if self.name in ("three-sample", "custom") else [f"{self.window_cycles:g}-cycle {self.weighting} window"]
+        )
+        return ", ".join([self.name, *window, *[f"harmonic {self.harmonic}"] * (self.harmonic != 1)])
+
+    @property
+    def suits_a_mimic(self) -> bool:
+        """On a very short window it would mostly amplify noise, and the others deal with the offset themselves."""
+        return self.window_cycles >= 0.5 and self.name not in ("least-squares", "three-sample", "custom")
+
+
+def read_taps(path: Path) -> list[list[float]]:
+    """A row for each tap, newest sample first. Comments and a row of headings are passed over."""
+    text, _ = decode(read_bytes(path, _MAX_FILE_BYTES), str(path))
+    lines = [(number, line.partition("#")[0].strip(" \t,;")) for number, line in enumerate(text.split("\n"), 1)]
+    has_decimal_commas = not any("." in line for _, line in lines) and any(
+        re.search(r"\b0,\d\d|[;\t]", line) for _, line in lines
+    )
+    rows = []
+    for number, line in lines:
+        cells = re.split(
+            r"[\s,;]+", (line.replace(",", ".") if has_decimal_commas else line).replace("−", "-").replace('"', "")
+        )
+        try:
+            row = [float(cell) for cell in cells]
+        except ValueError:
+            if not line or (not rows and not any(re.match(r"[-+.]*\d", cell) for cell in cells[:1])):
+                continue
+            row = [math.nan]
+        if not all(abs(value) < 1e30 for value in row):
+            raise InputError(f"{path}, line {number}: {line[:40]!r} is not a row of numbers")
+        rows.append(row)
+    if len(rows) == 1:
+        raise InputError(f"{path} has one row; write each tap on a row of its own")
+    return rows

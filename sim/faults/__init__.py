@@ -1,0 +1,1 @@
+"""The fault simulator: a scenario becomes the record that a relay would have made."""

@@ -1,0 +1,50 @@
+import shlex
+from pathlib import Path
+
+import pytest
+
+from mho.sim.faults.scenario import EXAMPLES
+
+
+@pytest.mark.parametrize(
+    ("example", "kind", "km"),
+    [
+        ("ground-fault", "AG", 45),
+        ("evolving-fault", "AG", 60),
+        ("diaz-400kv", "ABC", 203),  # 199 km, and 2% for the charging current that one end cannot see
+        *(
+            (name, None, None)
+            for name in ("parallel-line", "series-capacitor", "saturated-ct", "cvt-transient", "power-swing")
+        ),
+    ],
+)
+def test_each_example_replays_with_its_own_settings(mho, example, kind, km):
+    assert example in mho("simulate").out and len(list(EXAMPLES.glob("*.toml"))) == 8
+    outcome = mho(*shlex.split(mho("simulate", example, "--out", "a b/f.cfg").out.splitlines()[-1])[1:], "--json")
+    assert outcome.status == 0
+    if kind:
+        assert (outcome.json["fault"]["type"], outcome.json["fault"]["distance_km"]) == (
+            kind,
+            pytest.approx(km, rel=0.015),
+        )
+
+
+def test_a_scenario_is_not_overwritten_by_its_settings(mho):
+    text = mho("simulate", "ground-fault", "--show").out
+    Path("mine.toml").write_text(text)
+    said = mho("simulate", "mine.toml", "--out", "mine.cfg", "--remote-out", "far.cff", "--json").json
+    assert Path("mine.toml").read_text() == text and said["settings"] == "mine-relay.toml"
+    assert mho("replay", "far.cff", "--settings", said["settings"], "--json").json["fault"][
+        "distance_km"
+    ] == pytest.approx(55, abs=1)
+
+
+def test_settings_follow_the_scenario_until_they_are_edited(mho):
+    mho("simulate", "diaz-400kv", "--out", "f")
+    mho("simulate", "ground-fault", "--out", "f")
+    edited = Path("f.toml").read_text().replace("= 80", "= 75")
+    assert "voltage_kv = 220\n" in edited
+    Path("f.toml").write_text(edited)
+    assert mho("simulate", "evolving-fault", "--out", "f").err == ""
+    assert "does not match" in mho("simulate", "diaz-400kv", "--out", "f").err
+    assert Path("f.toml").read_text() == edited
