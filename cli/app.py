@@ -9,7 +9,7 @@ import typer
 
 from ..model.errors import InputError, ToolError
 from . import console
-from .commands import build, demo, filter, info, init, measure, panel, replay, simulate, study, verify
+from .commands import build, demo, filter, info, init, locate, measure, panel, replay, simulate, study, verify
 
 app = typer.Typer(
     help="An open digital distance relay for FPGAs. Start with: mho demo",
@@ -26,6 +26,7 @@ for command in (
     measure.measure,
     replay.replay,
     verify.verify,
+    locate.locate,
     panel.panel,
     filter.filter_,
     simulate.simulate,

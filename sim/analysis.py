@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.formats import LOOPS, Complexes
-from ..model.loops import loop_quantities, phase_turns
+from ..model.loops import loop_quantities
 from ..model.settings import Settings
 from .acquire import Run
 from .channels import Input
 from .inception import disturbances, inception_s
+from .location import Window, takagi, trimmed_mean
 from .phasors import Phasors, sequences
 from .records.record import Record
 
@@ -38,8 +39,11 @@ class Fault:
 
 def find_fault(
     record: Record, inputs: list[Input], run: Run, phasors: Phasors, settings: Settings, acted: tuple[int, int] | None
-) -> Fault | None:
-    """The fault that the relay acted on, given the samples of its pickup and its act; or else the run's first fault."""
+) -> tuple[Fault, Window | None] | None:
+    """The fault that the relay acted on, given the samples of its pickup and its act; or else the run's first fault.
+
+    It comes with the phasors that locate it, unless it is too brief or behind the relay.
+    """
     per_cycle = settings.sampling.samples_per_cycle
     starts = disturbances(run, phasors, settings)
     ends = [*starts[1:], len(run.time_s)]
@@ -61,20 +65,22 @@ def find_fault(
         kind = _classify(before, during, settings)
         loop = LOOPS.index(kind if kind in LOOPS else kind[:2])
         is_forward = _is_forward(before, during, loop, settings)
-        share = _takagi(before, phasors.values[rows], loop, settings) if is_forward and is_whole else None
+        window = Window(before, phasors.values[rows], run.time_s[rows], loop, settings.system.phase_rotation == "ACB")
+        shares = takagi(window, settings.line)
+        is_located = is_forward and is_whole and np.isfinite(shares).all()
+        later = phasors.values[rows[-1] + 2 * per_cycle :]
         frequency_hz = phasors.frequency_hz or settings.system.frequency_hz
-        return Fault(
+        fault = Fault(
             type=kind,
             inception_s=inception_s(record, inputs, run, float(run.time_s[start]), frequency_hz) if has_past else None,
             direction="forward" if is_forward else "reverse",
-            distance_km=None if share is None else share * settings.line.length_km,
+            distance_km=max(trimmed_mean(shares), 0.0) * settings.line.length_km if is_located else None,
             loop=LOOPS[loop],
             measured_s=float(run.time_s[middle]),
             current_a=float(np.abs(during[3:]).max() / np.sqrt(2)),
-            evolves_to=_evolution(kind, before, phasors.values[rows[-1] + 2 * per_cycle :], settings)
-            if is_whole
-            else None,
+            evolves_to=_evolution(kind, before, later, settings) if is_whole else None,
         )
+        return fault, window if is_located else None
     return None
 
 
@@ -158,21 +164,3 @@ def _is_forward(before: Complexes, during: Complexes, loop: int, settings: Setti
     (earlier, later), currents = (each[:, loop] for each in loop_quantities(np.stack([before, during]), 0))
     driving = earlier if abs(earlier) > 0.1 * settings.system.peak_volts else later
     return (driving * np.conj((currents[1] - currents[0]) * np.exp(1j * np.pi / 4))).real >= 0
-
-
-def _takagi(before: Complexes, during: Complexes, loop: int, settings: Settings) -> float | None:
-    """In line lengths. The fault's own voltage is in phase with `reference`, so projecting across that removes it."""
-    voltage, current = (each[:, loop] for each in loop_quantities(during, settings.line.k0))
-    if loop < 3:
-        acb = settings.system.phase_rotation == "ACB"
-        zero, _, negative = sequences(during[:, 3:] - before[3:], acb)
-        is_weak = np.abs(negative).mean() < 0.2 * np.abs(zero).mean()
-        reference = zero if is_weak else negative * phase_turns(acb)[loop].conj()
-    else:
-        reference = current - loop_quantities(before, 0)[1][loop]
-    per_line = (settings.line.z1 * current * reference.conj()).imag
-    if not per_line.all():
-        return None
-    # Averaging cancels what is left of the transients. The extremes, from the fault's edges, are left out.
-    shares = np.sort((voltage * reference.conj()).imag / per_line)
-    return max(float(shares[len(shares) // 10 : len(shares) - len(shares) // 10].mean()), 0.0)

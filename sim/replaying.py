@@ -13,6 +13,7 @@ from .acquire import Run, acquire, digitise
 from .analysis import Fault, find_fault
 from .channels import Input, relay_inputs
 from .engines import Engine, run_relay
+from .location import Window
 from .phasors import Phasors, run_phasors
 from .plausibility import check_filter, check_plausible
 from .records.record import Record
@@ -50,6 +51,8 @@ class Replay:
     warnings: list[str]
     captures: "list[Capture]"
     """The RTL's streams, if they were asked for."""
+    window: Window | None
+    """The phasors that the distance came from."""
 
     def relay_rows(self, time_s: NDArray[np.float64] | float) -> NDArray[np.int64]:
         """The trace's latest row at each time, or -1 where the relay was not running."""
@@ -96,10 +99,11 @@ def replay(record: Record, settings: Settings, engine: Engine = "rtl", *, keep_s
         clipped=prepared.clipped,
         **{field: joined("verdicts", field) for field in ("selected", "pickup", "trip")},
     )
-    trip, fault = next(iter(trace.trips()), None), _find_fault(record, settings, prepared, trace)
+    trip = next(iter(trace.trips()), None)
+    fault, window = _find_fault(record, settings, prepared, trace) or (None, None)
     warnings = prepared.warnings + list(remarks(trace, trip, fault, joined("measurements", "saturated"), settings))
     captures = [output.capture for output in outputs if output.capture and keep_streams]
-    return Replay(record, settings, engine, prepared.inputs, trip, fault, trace, warnings, captures)
+    return Replay(record, settings, engine, prepared.inputs, trip, fault, trace, warnings, captures, window)
 
 
 def standing_rms(phasors: Complexes, time_s: NDArray, scale: Scale, frequency_hz: float) -> Complexes:
@@ -107,12 +111,14 @@ def standing_rms(phasors: Complexes, time_s: NDArray, scale: Scale, frequency_hz
     return phasors * scale.per_channel(phasors.shape[1]) / np.sqrt(2) / turning
 
 
-def _find_fault(record: Record, settings: Settings, prepared: Prepared, trace: Trace) -> Fault | None:
+def _find_fault(
+    record: Record, settings: Settings, prepared: Prepared, trace: Trace
+) -> tuple[Fault, Window | None] | None:
     runs = list(zip(prepared.runs, prepared.phasors, strict=True))
     if not trace.trip.any():
         faults = (find_fault(record, prepared.inputs, run, phasors, settings, None) for run, phasors in runs)
-        if (fault := next(filter(None, faults), None)) or not trace.pickup.any():
-            return fault
+        if (found := next(filter(None, faults), None)) or not trace.pickup.any():
+            return found
     sample, zone = (int(each[0]) for each in np.nonzero(trace.trip if trace.trip.any() else trace.pickup))
     pickup = int(np.flatnonzero(~trace.pickup[:sample, zone])[-1]) + 1
     run, phasors = next(each for each in runs if each[0].time_s[-1] >= trace.time_s[sample])

@@ -39,3 +39,12 @@ def test_vendors_files_read_as_an_independent_reader_says(mho, path, answer):
     assert said["samples"] in answer["samples"] and channel["name"] == known["name"]
     for end in ("min", "max"):
         assert channel[end] == pytest.approx(known[end], abs=1e-3 * (known["max"] - known["min"]))
+
+
+@pytest.mark.parametrize(("path", "answer"), [each for each in answers("field") if "remote" in each.values[1]])
+def test_two_ends_locate_a_real_fault(mho, path, answer):
+    (remote,) = (each.values[0] for each in answers("field") if each.id == answer["remote"])
+    settings = ("--settings", path.with_name("relay.toml"), "--remote-settings", remote.with_name("relay.toml"))
+    said = mho("locate", path, remote, *settings, "--json").json
+    assert said["method"] == "two-ended"
+    assert said["distance_km"] == pytest.approx(answer["distance_km"], abs=0.03 * answer["length_km"])
