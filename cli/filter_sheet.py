@@ -13,6 +13,7 @@ from ..model.filters import SUMMARIES, offset_gain, phasor_gain
 from ..model.fir import RELAY_BANKS
 from ..model.formats import Complexes, Parameters
 from ..model.settings import AntiAlias, MeterSettings
+from ..model.taps_file import RATE_COMMENT
 from ..model.weightings import Weighting
 from ..sim.chart import COLOURS, Chart, Series
 from . import console
@@ -80,14 +81,12 @@ def show(
         sheet |= {"proposal": asdict(proposal.chosen), "considered": list(map(asdict, proposal.considered))}
     title = f"{settings.filter.describe()}, {settings.sampling.samples_per_cycle} samples per cycle"
     if out:
-        write_columns(
-            out,
-            {
-                f"{bank}_{part}": getattr(taps, part)
-                for bank, taps in zip(_BANKS, design.taps, strict=True)
-                for part in ("real", "imag")
-            },
-        )
+        parts = {
+            f"{bank}_{part}": getattr(taps, part)
+            for bank, taps in zip(_BANKS, design.taps, strict=True)
+            for part in ("real", "imag")
+        }
+        write_columns(out, parts, f"{RATE_COMMENT}{settings.sampling.samples_per_cycle}\n")
     if report:
         from .report.page import charts_page
 

@@ -5,8 +5,21 @@ from typing import Annotated, Literal
 
 import typer
 
+from ..model.errors import InputError
+
 RECORD_HELP = "COMTRADE (.cfg, .dat, .cff or .zip), or CSV or other column text."
 
+
+def _names_a_page(path: Path | None) -> Path | None:
+    if path and path.suffix.lower() in (".png", ".svg", ".pdf", ".jpg", ".csv"):
+        raise InputError(f"--report writes a web page, and {path} is not named like one; end it in .html")
+    return path
+
+
+ReportPath = Annotated[
+    Path | None,
+    typer.Option("--report", metavar="FILE", callback=_names_a_page, help="Write the result as one HTML page."),
+]
 RecordPath = Annotated[Path, typer.Argument(metavar="RECORD", help=RECORD_HELP, show_default=False)]
 SettingsPath = Annotated[Path, typer.Option("--settings", metavar="FILE", help="The relay's settings, in TOML.")]
 EngineName = Annotated[

@@ -15,8 +15,9 @@ from .outputs import open_text
 _ROWS_AT_ONCE = 4096
 
 
-def write_rows(path: Path, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def write_rows(path: Path, headings: Sequence[str], rows: Iterable[Sequence[object]], preamble: str = "") -> None:
     with open_text(path) as file:
+        file.write(preamble)
         writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_MINIMAL)
         writer.writerow(map(_cell, headings))
         writer.writerows(map(_cell, row) for row in rows)
@@ -31,11 +32,11 @@ def _cell(value: object) -> object:
     return value
 
 
-def write_columns(path: Path, columns: Mapping[str, NDArray]) -> None:
+def write_columns(path: Path, columns: Mapping[str, NDArray], preamble: str = "") -> None:
     """NaN is written as an empty cell."""
     table = np.column_stack(list(columns.values())).astype(np.float64)
     blocks = (table[start : start + _ROWS_AT_ONCE].tolist() for start in range(0, len(table), _ROWS_AT_ONCE))
-    write_rows(path, list(columns), (row for block in blocks for row in block))
+    write_rows(path, list(columns), (row for block in blocks for row in block), preamble)
 
 
 def relay_columns(trace: Trace) -> dict[str, NDArray]:

@@ -1,16 +1,13 @@
 """The [filter] table, and the file of a user's own taps."""
 
-import math
 import re
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
-from .errors import InputError
 from .formats import MOST_TAPS
 from .schema import Table
-from .text import decode, read_bytes
+from .taps_file import read_taps
 from .weightings import Weighting
 
 FilterName = Literal[
@@ -26,10 +23,18 @@ FilterName = Literal[
     "three-sample",
     "custom",
 ]
-_MAX_FILE_BYTES = 1 << 20
-_ONLY_FOR = {"harmonics": "least-squares", "offset_terms": "least-squares", "taps": "custom", "taps_file": "custom"}
+_ONLY_FOR = {
+    "harmonics": "least-squares",
+    "offset_terms": "least-squares",
+    "taps": "custom",
+    "taps_file": "custom",
+    "taps_per_cycle": "custom",
+}
 _spelling = BeforeValidator(
     lambda value: re.sub("[ _]", "-", value.strip().lower()) if isinstance(value, str) else value
+)
+_one_column = BeforeValidator(
+    lambda rows: [row if isinstance(row, list) else [row] for row in rows] if isinstance(rows, list) else rows
 )
 
 
@@ -50,7 +55,12 @@ class Filter(Table):
         default=None, ge=0, le=4, description="For least-squares: the terms of the offset's series. The default is 2"
     )
     taps_file: str | None = Field(default=None, description="For custom: a file of taps, relative to this one")
-    taps: list[list[float]] | None = Field(default=None, description="For custom: the same rows, written here")
+    taps_per_cycle: int | None = Field(
+        default=None, ge=4, le=128, description="For custom: the rate that they are for. Any other is refused"
+    )
+    taps: Annotated[list[list[float]] | None, _one_column] = Field(
+        default=None, description="For custom: the same rows, written here"
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -61,7 +71,8 @@ class Filter(Table):
             raise ValueError("give taps or taps_file, not both")
         if not (folder := (info.context or {}).get("folder")):
             raise ValueError("taps_file is read only for settings that come from a file; give taps instead")
-        return {"name": "custom"} | content | {"taps": read_taps(folder / content["taps_file"])}
+        taps, per_cycle = read_taps(folder / content["taps_file"])
+        return {"name": "custom", "taps_per_cycle": per_cycle} | content | {"taps": taps}
 
     @model_validator(mode="after")
     def _nothing_is_ignored(self) -> Self:
@@ -90,27 +101,10 @@ class Filter(Table):
         return self.window_cycles >= 0.5 and self.name not in ("least-squares", "three-sample", "custom")
 
 
-def read_taps(path: Path) -> list[list[float]]:
-    """A row for each tap, newest sample first. Comments and a row of headings are passed over."""
-    text, _ = decode(read_bytes(path, _MAX_FILE_BYTES), str(path))
-    lines = [(number, line.partition("#")[0].strip(" \t,;")) for number, line in enumerate(text.split("\n"), 1)]
-    has_decimal_commas = not any("." in line for _, line in lines) and any(
-        re.search(r"\b0,\d\d|[;\t]", line) for _, line in lines
-    )
-    rows = []
-    for number, line in lines:
-        cells = re.split(
-            r"[\s,;]+", (line.replace(",", ".") if has_decimal_commas else line).replace("−", "-").replace('"', "")
-        )
-        try:
-            row = [float(cell) for cell in cells]
-        except ValueError:
-            if not line or (not rows and not any(re.match(r"[-+.]*\d", cell) for cell in cells[:1])):
-                continue
-            row = [math.nan]
-        if not all(abs(value) < 1e30 for value in row):
-            raise InputError(f"{path}, line {number}: {line[:40]!r} is not a row of numbers")
-        rows.append(row)
-    if len(rows) == 1:
-        raise InputError(f"{path} has one row; write each tap on a row of its own")
-    return rows
+def overridden(table: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """A [filter] table with a command's options on top. Naming another filter drops what only the old one took."""
+    name = changes.get("name", "custom" if "taps_file" in changes else table.get("name"))
+    kept = {key: value for key, value in table.items() if _ONLY_FOR.get(key, name) == name and key != "taps_file"}
+    if "taps_file" in changes:
+        kept = {key: value for key, value in kept.items() if key not in _ONLY_FOR and key != "name"}
+    return kept | changes

@@ -38,6 +38,10 @@ def design_taps(chosen: Filter, per_cycle: int, mimic_cycles: float | None = Non
         raise InputError(
             f"harmonic {chosen.harmonic} needs more than {2 * chosen.harmonic} samples per cycle, not {per_cycle}"
         )
+    if chosen.taps_per_cycle not in (None, per_cycle):
+        raise InputError(
+            f"the taps are for {chosen.taps_per_cycle} samples per cycle, and samples_per_cycle is {per_cycle}"
+        )
     step = 2 * np.pi * chosen.harmonic / per_cycle
     voltage, current = (
         _pair(chosen, name, bank, per_cycle, step)

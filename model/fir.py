@@ -52,8 +52,7 @@ class FirDesign:
                 return FirWords(taps, shift, self.settle)
         raise InputError(
             f"the filter amplifies noise {np.linalg.norm(self.taps, axis=1).max():.0f} times, and its taps are too "
-            "large "
-            "for their registers (±4); lengthen its window, lower samples_per_cycle, or ask it to reject less"
+            "large for their registers (±4); lengthen its window, lower samples_per_cycle, or ask it to reject less"
         )
 
 

@@ -137,8 +137,7 @@ def _check_flat_tops(
     if clipped:
         warnings.append(
             f"The record itself is clipped in {', '.join(clipped)}, from {min(clipped.values()):.4f} s, so impedances "
-            "and "
-            "the distance are wrong there."
+            "and the distance are wrong there."
         )
 
 

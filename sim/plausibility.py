@@ -17,19 +17,20 @@ _OFF_NOMINAL_HZ = 2.5
 
 
 def check_filter(design: FirDesign, settings: Settings, warnings: list[str]) -> None:
-    per_cycle, (voltage_taps, current_taps) = settings.sampling.samples_per_cycle, design.taps
+    per_cycle, current_taps = settings.sampling.samples_per_cycle, design.taps[1]
     leak = offset_gain(current_taps, per_cycle, time_constant_cycles(settings.line))
-    harmonic_leak = phasor_gain(voltage_taps, per_cycle, np.arange(2, min(per_cycle // 2, 7) + 1)).max()
+    harmonic_leak = max(
+        phasor_gain(taps, per_cycle, np.arange(2, min(per_cycle // 2, 7) + 1)).max() for taps in design.taps
+    )
     if leak > 0.1:
         warnings.append(
             f"This [filter] passes {leak:.0%} of a fault current's decaying offset, so zone 1 can trip for a fault "
             "beyond its reach. The default filter passes none."
         )
-    elif harmonic_leak > 0.5:
+    elif harmonic_leak > 0.25:
         warnings.append(
-            f"This [filter] passes {harmonic_leak:.0%} of some harmonics, so on a line that rings zone 1 can trip for "
-            "a "
-            "fault beyond its reach. The default filter passes none."
+            f"This [filter] passes {harmonic_leak:.0%} of some harmonics, so on a line that rings zone 1 can trip "
+            "for a fault beyond its reach. The default filter passes none."
         )
     if (taps := design.fitting_parameters().max_taps) > Parameters.max_taps:
         warnings.append(

@@ -62,6 +62,6 @@ def _on_unselected_loops(trace: Trace, settings: Settings) -> Iterator[str]:
         for loop in np.flatnonzero(on_the_line.sum(axis=0) > 2 * settings.sampling.samples_per_cycle)[:1]:
             yield (
                 f"The {LOOPS[loop]} loop lies inside zone {number} from {trace.time_s[on_the_line[:, loop]][0]:.4f} "
-                "s, but "
-                "phase selection kept it from tripping. There may be two faults at once, one of them on the line."
+                "s, but phase selection kept it from tripping. There may be two faults at once, one of them on the "
+                "line."
             )

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ...model.errors import InputError
-from ..options import AsJson
+from ..options import AsJson, ReportPath
 
 
 def filter_(
@@ -45,12 +45,11 @@ def filter_(
         float | None, typer.Option(metavar="MS", help="The most that it may delay the phasor.")
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the taps as CSV.")] = None,
-    report: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the taps and the response as a page.")
-    ] = None,
+    report: ReportPath = None,
     as_json: AsJson = False,
 ) -> None:
     """Show a filter's taps, frequency response and hardware cost, or propose an anti-alias filter."""
+    from ...model.filter_settings import overridden
     from ...model.schema import validate
     from ...model.settings import MeterSettings
     from .. import filter_sheet
@@ -72,8 +71,8 @@ def filter_(
     check_outputs(filter(None, [out, report]), [*settings_files(settings, given), *filter(None, [taps])])
     content: dict[str, Any] = {"system": {"frequency_hz": 50, "voltage_kv": 1, "current_a": 1}}
     if given:
-        content = given.model_dump(exclude_unset=True, exclude={"filter": {"taps_file"}})
-    content["filter"] = content.get("filter", {}) | shape
+        content = given.model_dump(exclude_unset=True)
+    content["filter"] = overridden(content.get("filter", {}), shape)
     content["system"] |= {} if frequency is None else {"frequency_hz": frequency}
     if mimic is not None:
         if not 0.1 <= mimic <= 1000:

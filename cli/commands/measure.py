@@ -84,24 +84,23 @@ def measure(
 def _choose_settings(
     record: "Record", inputs: "list[Input]", given: "MeterSettings | None", frequency: int | None, shape: dict[str, Any]
 ) -> "MeterSettings":
+    from ...model.filter_settings import overridden
     from ...model.schema import validate
     from ...model.settings import MeterSettings
     from ...sim.survey import nominal_frequency
 
     found = nominal_frequency(record, [each.channel for each in inputs])
     # With no file the ranges come from the record, and these ratings are not used.
-    content = (
-        given.model_dump(exclude_unset=True, exclude={"filter": {"taps_file"}})
-        if given
-        else {"system": {"voltage_kv": 1, "current_a": 1}}
-    )
+    content = given.model_dump(exclude_unset=True) if given else {"system": {"voltage_kv": 1, "current_a": 1}}
     stated = frequency if frequency is not None else content["system"].get("frequency_hz", found)
     if stated is None:
         raise InputError(f"{record.source} shows neither 50 nor 60 Hz; give --frequency")
     if found and stated in (50, 60) and stated != found:
         raise InputError(f"{record.source} is a {found} Hz record, and the meter is set to {stated} Hz")
     content["system"]["frequency_hz"] = stated
-    content["filter"] = content.get("filter", {}) | {key: value for key, value in shape.items() if value is not None}
+    content["filter"] = overridden(
+        content.get("filter", {}), {key: value for key, value in shape.items() if value is not None}
+    )
     return validate(MeterSettings, content, "the options")
 
 
@@ -121,7 +120,11 @@ def _read_at(reading: "Reading", at_s: float | None, step_s: float, warnings: li
     impedance, (volts, amps) = complex(reading.impedance[row]), np.abs(reading.phasors[row]).tolist()
     is_measured = impedance == impedance
     if not is_measured:
-        cause = "the filters are still filling" if reading.filling[row] else "there is no current"
+        cause = (
+            "the filters are still filling"
+            if reading.filling[row]
+            else "there is no current, or too little for the converter's range"
+        )
         warnings.append(f"No measurement at {time_s[row]:.4f} s: {cause}. Choose another time with --at.")
     return {
         "time_s": float(time_s[row]),

@@ -8,14 +8,14 @@ import typer
 
 from ...model.errors import InputError
 from .. import console
-from ..options import RECORD_HELP, AsJson, Encoding, EngineName, Rate, SettingsPath, TracePath
+from ..options import RECORD_HELP, AsJson, Encoding, EngineName, Rate, ReportPath, SettingsPath, TracePath
 
 
 def replay(
     records: Annotated[list[Path], typer.Argument(metavar="RECORD...", help=RECORD_HELP, show_default=False)],
     settings: SettingsPath,
     engine: EngineName = "rtl",
-    report: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the result as one HTML page.")] = None,
+    report: ReportPath = None,
     figures: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Write the report's charts as pictures.")
     ] = None,

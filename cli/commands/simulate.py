@@ -62,7 +62,7 @@ def simulate(
     write_comtrade(local, targets["local"])
     if remote_out:
         write_comtrade(simulation.simulate(loaded, "remote"), targets["remote"])
-    warnings = _write_settings(settings, loaded)
+    warnings = _write_settings(settings, loaded) + [f"{key} is after the record ends." for key in loaded.late_events()]
     if as_json:
         remote = str(targets["remote"][0]) if remote_out else None
         counts = {"samples": len(local.time_s), "inception_s": local.trigger_s, "warnings": warnings}
@@ -71,6 +71,8 @@ def simulate(
         began = "" if local.trigger_s is None else f" The fault begins at {local.trigger_s:.4f} s."
         console.say(f"Wrote {record}: {len(local.time_s)} samples.{began} Replay it with:")
         console.say("  " + shlex.join(["mho", "replay", str(record), "--settings", str(settings)]))
+        if remote_out:
+            console.say(f"Wrote {targets['remote'][0]}, from the far end. The same settings serve it.")
         console.warn(warnings)
 
 

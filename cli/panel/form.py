@@ -17,7 +17,7 @@ _TABLES = {
     path[0]: {
         name: field
         for name, field in table.model_fields.items()
-        if "list" not in str(field.annotation) and name != "taps_file"
+        if "list" not in str(field.annotation) and not name.startswith("taps")
     }
     for path, table in tables(Settings)
     if len(path) == 1

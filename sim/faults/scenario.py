@@ -9,7 +9,8 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from ...model.schema import Table, load_toml, lower_case, upper_case
+from ...model.errors import InputError
+from ...model.schema import Table, lower_case, parse_toml, read_toml_text, upper_case, validate
 from ...model.settings import Line, System
 
 FaultType = Literal["AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC"]
@@ -115,6 +116,8 @@ class Fault(Table):
     def _is_consistent(self) -> Self:
         if self.ground_ohm and not self.type.endswith("G"):
             raise ValueError(f"an {self.type} fault does not touch ground; give its resistance as phase_ohm")
+        if self.on.endswith("bus") and "position_percent" in self.model_fields_set:
+            raise ValueError("a fault on a bus has no position_percent")
         if self.cleared_s is not None and self.cleared_s <= self.time_s:
             raise ValueError("cleared_s should be after time_s")
         return self
@@ -152,7 +155,9 @@ class CurrentTransformer(Table):
     knee_pu: float = Field(
         ge=1, le=1000, description="The symmetrical current, over current_a, at which it saturates into its burden"
     )
-    remanence_percent: float = Field(default=0, ge=-90, le=90, description="Of the knee's flux, in every phase")
+    remanence_percent: float = Field(
+        default=0, ge=-90, le=90, description="Of the knee's flux, in every phase, as far as the load leaves room"
+    )
 
 
 class CapacitiveTransformer(Table):
@@ -210,6 +215,14 @@ class Scenario(Table):
                 raise ValueError(f"[[fault]] {number} begins after the record ends; raise [record] duration_s")
         if self.parallel and (self.parallel.xm_ohm > 0.95 * line.x0_ohm or self.parallel.rm_ohm > line.r0_ohm):
             raise ValueError("[parallel] rm_ohm and xm_ohm should be below the line's r0_ohm and x0_ohm")
+        if self.swing and not self.remote.connected:
+            raise ValueError("[swing] turns the remote source, which is not connected")
+        for harmonic in self.harmonic:
+            if 2 * harmonic.order >= self.record.samples_per_cycle:
+                raise ValueError(
+                    f"harmonic {harmonic.order} would alias; raise [record] samples_per_cycle above "
+                    f"{2 * harmonic.order}"
+                )
         if not self.local.connected and not self.remote.connected:
             raise ValueError("no source is connected")
         travel_s = (line.x1_ohm / (6.2832 * self.system.frequency_hz) * (line.c1_nf or 0) * 1e-9) ** 0.5
@@ -219,6 +232,22 @@ class Scenario(Table):
             )
         return self
 
+    def late_events(self) -> list[str]:
+        """The keys whose times come after the record has ended."""
+        tables = [
+            (name, each)
+            for name, held in self
+            for each in (held if isinstance(held, list) else [held])
+            if each and name != "record"
+        ]
+        times = [(f"[{name}] {key}", value) for name, table in tables for key, value in table if key.endswith("_s")]
+        return list(dict.fromkeys(key for key, at_s in times if at_s is not None and at_s >= self.record.duration_s))
+
 
 def load_scenario(path: str | Path) -> Scenario:
-    return load_toml(Scenario, Path(path))
+    content = parse_toml(read_toml_text(Path(path)), str(path))
+    if "zone" in content:
+        raise InputError(
+            f"{path} holds a relay's settings, not a scenario; `mho simulate` lists examples to start from"
+        )
+    return validate(Scenario, content, str(path))

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ...model.errors import InputError
 from .network import GROUND, Network
 from .scenario import CapacitiveTransformer, CurrentTransformer
 from .solver import Solver, Spectrum
@@ -20,9 +21,14 @@ def through_ct(
     knee, step = ct.knee_pu * rated_peak, 2 * np.pi * rated_hz * step_s
     secondary = current.copy()
     for phase, primary in enumerate(current.T):
-        flux = ct.remanence_percent / 100 * knee + sum(
-            float(phasors[phase].imag) * rated_hz / hz for hz, phasors in steady.items()
-        )
+        swings = [phasors[phase] * rated_hz / hz for hz, phasors in steady.items()]
+        room = knee - sum(map(abs, swings))
+        if room < 0:
+            raise InputError(
+                "the load alone saturates the CT, so there is no steady state to start from; raise [ct] knee_pu"
+            )
+        # A load that reached the knee would long since have worn the remanence down.
+        flux = float(np.clip(ct.remanence_percent / 100 * knee, -room, room) + np.imag(sum(swings)))
         for index, mean in enumerate(((primary[1:] + primary[:-1]) / 2).tolist(), 1):
             flux += step * mean
             if (excess := abs(flux) - knee) > 0:

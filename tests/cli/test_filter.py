@@ -38,6 +38,9 @@ def test_written_taps_serve_as_a_custom_filter(mho):
         )
     assert Path("own").read_text() == Path("named").read_text()
     assert mho("replay", record, "--settings", "relay/own.toml", "--trace", "relay/taps.csv").status == 2
+    assert "are for 32 samples" in mho("filter", "--settings", "relay/own.toml", "--samples-per-cycle", 24).err
+    assert mho("filter", "cosine", "--settings", "relay/own.toml", "--json").json["name"] == "cosine"
+    assert mho("filter", "--settings", "relay/own.toml", "--taps", "relay/taps.csv").status == 0
 
 
 def test_pascuals_needs_give_pascuals_anti_alias_filter(mho):

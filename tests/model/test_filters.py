@@ -7,8 +7,9 @@ from scipy.signal import windows
 from scipy.special import i0
 
 from mho.model import InputError
-from mho.model.filter_settings import Filter, read_taps
+from mho.model.filter_settings import Filter
 from mho.model.filters import design_taps, phasor_gain
+from mho.model.taps_file import read_taps
 from mho.model.weightings import Weighting, weights
 
 WINDOWED = ["fourier", "cosine", "sine", "walsh", "cal", "sal", "sine-cosine", "sal-cal", "least-squares"]
@@ -148,4 +149,9 @@ def test_what_cannot_work_is_refused(name, per_cycle, shape, words):
 )
 def test_a_file_of_taps_as_people_save_it(tmp_path, text):
     (tmp_path / "taps.csv").write_text(text, encoding="utf-16")
-    assert read_taps(tmp_path / "taps.csv") == [[0.5, 0.25], [-1, 2]]
+    assert read_taps(tmp_path / "taps.csv") == ([[0.5, 0.25], [-1, 2]], None)
+
+
+def test_row_numbers_are_not_taps(tmp_path):
+    (tmp_path / "taps.csv").write_text("n,tap\n0,1.0\n1,0.5\n2,-1\n")
+    assert read_taps(tmp_path / "taps.csv")[0] == Filter(name="custom", taps=[1, 0.5, -1]).taps == [[1], [0.5], [-1]]

@@ -54,8 +54,9 @@ def scenario(chosen=None, **changes):
 
 def place(position):
     """In line lengths from the relay. Any negative one is the bus behind it."""
-    on = "local-bus" if position < 0 else "line" if position <= 1 else "next-line"
-    return {"on": on, "position_percent": 100 * min(abs(position - (position > 1)), 1)}
+    if position < 0:
+        return {"on": "local-bus"}
+    return {"on": "line" if position <= 1 else "next-line", "position_percent": 100 * (position - (position > 1))}
 
 
 def fault_record(

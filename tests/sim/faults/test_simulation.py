@@ -94,6 +94,18 @@ def test_a_ct_is_exact_until_its_flux_reaches_the_knee():
     assert np.abs(np.cumsum(secondary) * 2 * np.pi / 256).max() < 0.8 * 40 * 1000 * np.sqrt(2)
 
 
+def test_remanence_never_saturates_a_ct_on_load():
+    ideal, found = (
+        run(local={"angle_deg": 30}, **ct)[4:] for ct in ({}, {"ct": {"knee_pu": 2, "remanence_percent": 90}})
+    )
+    np.testing.assert_allclose(found, ideal, atol=2)
+
+
+def test_events_after_the_end_are_pointed_out():
+    scenario = cases.scenario(breaker=[{"opens_s": 0.1, "closes_s": 5}], swing={"hz": 1, "start_s": 9})
+    assert scenario.late_events() == ["[breaker] closes_s", "[swing] start_s"]
+
+
 def test_a_cvt_is_exact_in_steady_state_and_lingers_after_a_collapse():
     tables = {"fault": [{"type": "AG", "position_percent": 0, "angle_deg": 0}]}
     record, ideal, *_ = run(**tables)
@@ -116,6 +128,9 @@ def test_a_cvt_is_exact_in_steady_state_and_lingers_after_a_collapse():
         ({"line": {"model": "pi", "c1_nf": 9}}, "outrun light"),
         ({"parallel": {"xm_ohm": 500}}, "below the line's"),
         ({"breaker": [{"at": "remote"}]}, "opens_s or closes_s"),
+        ({"harmonic": [{"order": 15, "percent": 1}], "record": {"samples_per_cycle": 16}}, "would alias"),
+        ({"swing": {"hz": 1}, "remote": {"connected": False}}, "not connected"),
+        ({"fault": [{"type": "AG", "on": "local-bus", "position_percent": 5}]}, "no position_percent"),
         ({"swing": {"slip": 1}}, r"unknown key \[swing\] slip"),
     ],
 )
