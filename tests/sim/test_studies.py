@@ -6,7 +6,7 @@ import pytest
 from mho.sim.studies import TITLES, frequency_response, run_study
 from mho.sim.studies.signals import fault, sampled, trajectory, worst_error
 
-SLOW = ("word-length", "catalogue")
+QUICK = ("anti-alias", "survey")
 
 
 @pytest.mark.parametrize(
@@ -39,7 +39,9 @@ def test_a_claim_follows_the_data(monkeypatch):
     assert (verdicts()["Walsh"], verdicts()["Fourier,"]) == (True, False)
 
 
-@pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in TITLES])
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name not in QUICK)) for name in TITLES]
+)
 def test_each_study_writes_its_page_figures_and_data(mho, name):
     assert name in mho("study", "--json").json["studies"]
     outcome = mho("study", name, "--out", "out", "--figure-format", "svg", "--json")

@@ -12,7 +12,7 @@ import pytest
 from mho.sim import simulate
 from support import cases
 
-pytestmark = pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed")]
 
 OMEGA, Z1, Z0, C1, C0 = 2 * np.pi * 50, 4 + 40j, 20 + 120j, 900e-9, 600e-9
 SOURCE = abs(Z1) * np.exp(1j * np.radians(70))
