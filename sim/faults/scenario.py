@@ -25,6 +25,9 @@ _LIGHT_KM_S = 299_792.458
 class Recording(Table):
     duration_s: float = Field(default=0.3, ge=0.001, le=30, description="How long to simulate")
     samples_per_cycle: int = Field(default=256, ge=8, le=4096, description="The record's rate")
+    steps_per_cycle: int | None = Field(
+        default=None, ge=512, le=1 << 20, description="The solver's least, in place of its own choice"
+    )
     voltage_from: Annotated[Literal["bus", "line"], lower_case] = Field(
         default="bus", description="The side of the breaker that the VTs are on"
     )

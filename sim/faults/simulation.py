@@ -23,7 +23,7 @@ _MOST_VALUES = 100_000_000
 def simulate(scenario: Scenario, end: End = "local") -> Record:
     """The record at one end, with currents counted into the line. Its trigger is the first fault's start."""
     system, per_cycle = scenario.system, scenario.record.samples_per_cycle
-    thinning = math.ceil(_STEPS_PER_CYCLE[scenario.line.model] / per_cycle)
+    thinning = math.ceil((scenario.record.steps_per_cycle or _STEPS_PER_CYCLE[scenario.line.model]) / per_cycle)
     step_s = 1 / (system.frequency_hz * per_cycle * thinning)
     steps = max(round(scenario.record.duration_s / step_s), thinning + 1)
     grid = Grid(scenario, step_s)

@@ -68,10 +68,10 @@ def section(model, name, start, end, share):
     return series(name, start, end, share * Z1, share * Z0) + ends
 
 
-def ngspice(folder, model, kind, settling_s, step_s, capacitor_ohm=None):
+def ngspice(folder, model, kind, settling_s, step_s, capacitor_ohm=None, phase_ohm=1):
     lines = [
         "fault",
-        ".model gap sw vt=0.5 ron=1 roff=1e9",
+        f".model gap sw vt=0.5 ron={phase_ohm} roff=1e9",
         f"Vgap on 0 pwl(0 0 {settling_s + FAULT_S - 1e-8} 0 {settling_s + FAULT_S + 1e-8} 1)",
     ]
     for name, lead in (("s", 15), ("r", 0)):
@@ -103,7 +103,7 @@ def ngspice(folder, model, kind, settling_s, step_s, capacitor_ohm=None):
         ".end",
     ]
     (folder / "fault.cir").write_text("\n".join(lines) + "\n")
-    subprocess.run(["ngspice", "-b", "-n", "fault.cir"], cwd=folder, check=True, capture_output=True, timeout=300)
+    subprocess.run(["ngspice", "-b", "-n", "fault.cir"], cwd=folder, check=True, capture_output=True, timeout=900)
     table = np.loadtxt(folder / "out")
     return table[:, 0] - settling_s, table[:, 1::2]
 
@@ -115,12 +115,18 @@ def check(record, time_s, expected):
         assert np.linalg.norm(channel.values[during] - reference) / np.linalg.norm(reference) < 0.01, channel.name
 
 
-def scenario(line, kind, samples_per_cycle=256, **tables):
-    fault = {"type": kind, "position_percent": 30, "time_s": FAULT_S, "phase_ohm": 1, "ground_ohm": 5 * ("G" in kind)}
+def scenario(line, kind, samples_per_cycle=256, phase_ohm=1, steps_per_cycle=None, **tables):
+    fault = {
+        "type": kind,
+        "position_percent": 30,
+        "time_s": FAULT_S,
+        "phase_ohm": phase_ohm,
+        "ground_ohm": 5 * ("G" in kind),
+    }
     return cases.scenario(
         line=line,
         fault=[fault],
-        record={"duration_s": END_S, "samples_per_cycle": samples_per_cycle},
+        record={"duration_s": END_S, "samples_per_cycle": samples_per_cycle, "steps_per_cycle": steps_per_cycle},
         **SOURCES,
         **tables,
     )
@@ -137,7 +143,12 @@ def test_a_series_capacitor(tmp_path):
     check(simulate(ours), *ngspice(tmp_path, "rl", "BG", 2 * SETTLING_S, 5e-6, capacitor_ohm=16))
 
 
-def test_a_distributed_line(tmp_path):
+def test_a_distributed_line_with_steps_fine_enough_for_its_wavefronts(tmp_path):
+    ours = scenario({"model": "distributed", "c1_nf": 900, "c0_nf": 600}, "ABC", phase_ohm=50, steps_per_cycle=1 << 18)
+    check(simulate(ours), *ngspice(tmp_path, "distributed", "ABC", SETTLING_S, 2e-7, phase_ohm=50))
+
+
+def test_a_distributed_line_with_a_solid_fault(tmp_path):
     """No time step resolves the edges of its square-wave voltage, so it is compared after the anti-alias filter."""
     ours = scenario({"model": "distributed", "c1_nf": 900, "c0_nf": 600}, "ABC", samples_per_cycle=2048)
     record, (time_s, expected) = simulate(ours), ngspice(tmp_path, "distributed", "ABC", SETTLING_S, 2e-6)
