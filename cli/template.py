@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from ..model.settings import Line, System
-from ..sim.channels import KEYS, printable, set_lines
+from ..model.text import printable
+from ..sim.channels import KEYS, set_lines
 from ..sim.records.record import Record
 from ..sim.records.units import Quantity
 from ..sim.survey import Survey, survey

@@ -48,7 +48,7 @@ class Link(Core):
         is_write, is_sample = intact & (head.kind == WRITE), intact & (head.kind == SAMPLE)
         address, word = body[:16], body[16:32]
         begins_load = delayed(m, (address == registers.CONTROL.address) & ~word[0])
-        # With the longest filter at the slowest clock, a sample is done well before the next request has arrived.
+        # At the default size a sample is done well before the next request arrives. A far longer filter can overrun.
         overrun = samples.valid & ~instrument.fir.idle
         damage = delayed(m, broken | (intact & ~is_write & ~is_sample) | overrun, reset_less=False)
 

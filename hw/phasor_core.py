@@ -1,5 +1,8 @@
 """What the three phasor cores share: their ports, the samples' history, and the output register."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Out
@@ -79,3 +82,27 @@ class History:
 def slot_tag(channels: int) -> data.StructLayout:
     """A slot is one part of one channel's phasor."""
     return data.StructLayout({"slot": range(2 * channels), "newest": 1, "filling": 1})
+
+
+def step_through(
+    m: Module, history: History, step: Signal, channel: View, steps: int, advance: View, at_end: Sequence[Any] = ()
+) -> Signal:
+    """Stores a sample, counts `step` through its work, then moves on. The result is high while it counts."""
+    running = Signal()
+    with m.FSM():
+        with m.State("store"):
+            with m.If(history.store(channel)):
+                m.next = "run"
+        with m.State("run"):
+            m.d.comb += running.eq(1)
+            with m.If(advance):
+                m.d.sync += step.eq(step + 1)
+                with m.If(step == steps - 1):
+                    m.d.sync += step.eq(0)
+                    m.next = "rest"
+        with m.State("rest"):  # the last read and the last sum are a clock behind their step
+            with m.If(advance):
+                history.move_on()
+                m.d.sync += at_end
+                m.next = "store"
+    return running

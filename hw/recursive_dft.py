@@ -10,7 +10,7 @@ from .core import has_room
 from .fir import resume_sums
 from .formats import View, delayed
 from .mac import Mac
-from .phasor_core import History, PhasorCore, slot_tag
+from .phasor_core import History, PhasorCore, slot_tag, step_through
 
 
 class RecursiveDft(PhasorCore):
@@ -26,28 +26,12 @@ class RecursiveDft(PhasorCore):
         history, place = History(m, self, 2 * parameters.max_taps), Signal(range(parameters.max_taps))
         last_place, is_full = registers.LAST_TAP.storage(m, self.registers, len(place)), Signal()
         tag: View = Signal(slot_tag(self.channels))
-        step, running = Signal(len(tag.slot) + 1), Signal()
+        step = Signal(len(tag.slot) + 1)
         leaving, slot, channel = step[0], step[1:], step[2:]
 
-        with m.FSM():
-            with m.State("store"):
-                with m.If(history.store(channel)):
-                    m.next = "run"
-            with m.State("run"):
-                m.d.comb += running.eq(1)
-                with m.If(advance):
-                    m.d.sync += step.eq(step + 1)
-                    with m.If(step == 4 * self.channels - 1):
-                        m.d.sync += step.eq(0)
-                        m.next = "rest"
-            with m.State("rest"):  # lets the last sum reach its memory
-                with m.If(advance):
-                    history.move_on()
-                    m.d.sync += [
-                        place.eq(Mux(place == last_place, 0, place + 1)),
-                        is_full.eq(is_full | (place == last_place)),
-                    ]
-                    m.next = "store"
+        wraps = place == last_place
+        at_end = [place.eq(Mux(wraps, 0, place + 1)), is_full.eq(is_full | wraps)]
+        running = step_through(m, history, step, channel, 4 * self.channels, advance, at_end)
 
         # Between a sum's two terms the window holds one sample too many.
         mac = m.submodules.mac = Mac(SAMPLE_BITS, parameters.max_taps + 1, tag.shape())

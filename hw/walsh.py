@@ -8,7 +8,7 @@ from ..model.formats import SAMPLE_BITS
 from . import registers
 from .core import Ram, has_room
 from .formats import View, delayed, held
-from .phasor_core import History, PhasorCore
+from .phasor_core import History, PhasorCore, step_through
 
 # As the window slides, a sum changes only where its square wave does: (age in quarter cycles, weight).
 _CAL_EDGES = ((0, 1), (1, -2), (3, 2), (4, -1))
@@ -27,24 +27,10 @@ class Walsh(PhasorCore):
         parameters, advance = self.parameters, has_room(self.phasors)
         history = History(m, self, 2 * parameters.max_taps)
         quarter = registers.LAST_TAP.storage(m, self.registers, (parameters.max_taps - 1).bit_length())[2:] + 1
-        step, running = Signal(range(len(_EDGES) * self.channels)), Signal()
+        step = Signal(range(len(_EDGES) * self.channels))
         edge, slot, channel = step[:3], step[2:], step[3:]
 
-        with m.FSM():
-            with m.State("store"):
-                with m.If(history.store(channel)):
-                    m.next = "run"
-            with m.State("run"):
-                m.d.comb += running.eq(1)
-                with m.If(advance):
-                    m.d.sync += step.eq(step + 1)
-                    with m.If(step == len(_EDGES) * self.channels - 1):
-                        m.d.sync += step.eq(0)
-                        m.next = "rest"
-            with m.State("rest"):  # the last read is a clock behind its step
-                with m.If(advance):
-                    history.move_on()
-                    m.next = "store"
+        running = step_through(m, history, step, channel, len(_EDGES) * self.channels, advance)
 
         def later(value: View, clocks: int, *, reset_less: bool = True) -> View:
             for _ in range(clocks):

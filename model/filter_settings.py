@@ -1,4 +1,4 @@
-"""The [filter] table, and the file of a user's own taps."""
+"""The [filter] table."""
 
 import re
 from typing import Annotated, Any, Literal, Self
@@ -45,7 +45,7 @@ class Filter(Table):
     mimic: bool | None = Field(
         default=None,
         description="Cancels an offset in the currents that decays with the line's X/R. A relay has it unless the "
-        "window is under half a cycle, or the filter is least-squares or custom",
+        "window is under half a cycle, or the filter is least-squares, three-sample or custom",
     )
     harmonic: int = Field(default=1, ge=1, le=63, description="The one to measure. A relay needs 1")
     harmonics: list[Annotated[int, Field(ge=1, le=63)]] | None = Field(

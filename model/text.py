@@ -1,4 +1,4 @@
-"""Turns the bytes of a user's text file into text, whichever program and country saved it."""
+"""A user's text: read from a file, whichever program and country saved it, and made fit to show."""
 
 import codecs
 import re
@@ -87,6 +87,10 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
             raise InputError(f"{source} is not valid {name} text ({error}); name another with --encoding") from None
     text = text.removeprefix("\ufeff").rstrip(_PADDING + " \t\r\n")
     return text.replace("\r\n", "\n").replace("\r", "\n"), guessed
+
+
+def printable(text: str) -> str:
+    return "".join(char if char.isprintable() else " " for char in text)
 
 
 def _likeliest_code_page(data: bytes) -> str:

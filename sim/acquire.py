@@ -91,7 +91,7 @@ def _waveform_pieces(record: Record, inputs: list[Input], frequency_hz: float, w
         raise InputError(f"{record.source} is too short: it has one sample")
     longest_step_s = _LONGEST_STEP_CYCLES / frequency_hz
     slow = np.diff(record.time_s) > longest_step_s
-    if slow.mean() == 1:
+    if slow.all():
         raise InputError(
             f"{record.source} is too slow: its fastest rate is {1 / np.diff(record.time_s).min():.4g} samples/s, and "
             f"a {frequency_hz:g} Hz waveform needs {MIN_SAMPLES_PER_CYCLE * frequency_hz:g}"
@@ -99,9 +99,9 @@ def _waveform_pieces(record: Record, inputs: list[Input], frequency_hz: float, w
     # Recorders differ on which side of a change of rate its own sample belongs to, so it is trusted on neither.
     usable = ~(np.append(slow, False) | np.append(False, slow))
     stretches = record.stretches()
+    fastest_hz = max((rate for _, rate in stretches[:1000]), default=0)
     for rows, rate_hz in stretches:
-        is_slower = rate_hz < 0.9 * max(rate for _, rate in stretches[:1000])
-        if is_slower and _holds_magnitudes(inputs, rows, rate_hz / frequency_hz):
+        if rate_hz < 0.9 * fastest_hz and _holds_magnitudes(inputs, rows, rate_hz / frequency_hz):
             usable[max(rows.start - 1, 0) : rows.stop] = False
     for each in inputs:
         missing = np.isnan(each.channel.values)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ..model.errors import InputError
 from ..model.settings import Channels
+from ..model.text import printable
 from .records.phases import Triple, quantity_of, three_phase_sets, unit_of
 from .records.record import AnalogChannel, Record
 from .records.units import Quantity
@@ -107,10 +108,6 @@ def set_lines(record: Record, quantity: Quantity, places: Triple) -> list[str]:
         f"{key} = {place + 1}  # {printable(record.analog[place].name)}"
         for key, place in zip(KEYS[quantity], places, strict=True)
     ]
-
-
-def printable(name: str) -> str:
-    return "".join(char if char.isprintable() else " " for char in name)
 
 
 def _spans_two_bays(record: Record, places: Triple) -> bool:

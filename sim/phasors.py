@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ..model.design import time_constant_cycles
 from ..model.filter_settings import Filter
 from ..model.filters import design_taps
+from ..model.fir import RELAY_BANKS, FirDesign, fir_float
 from ..model.formats import Complexes
 from ..model.loops import phase_turns
 from ..model.settings import Settings
@@ -26,8 +27,8 @@ class Phasors:
 
 def run_phasors(run: Run, settings: Settings) -> Phasors:
     per_cycle, nominal_hz = settings.sampling.samples_per_cycle, settings.system.frequency_hz
-    taps = np.repeat(design_taps(Filter(), per_cycle, time_constant_cycles(settings.line)), 3, axis=0)
-    values = np.stack([np.convolve(run.values[:, column], taps[column])[: len(run.time_s)] for column in range(6)], 1)
+    taps = design_taps(Filter(), per_cycle, time_constant_cycles(settings.line))
+    values = fir_float(run.values, FirDesign(taps, settle=0), RELAY_BANKS)
     first = min(per_cycle + 1 + int(settings.analogue_filter().settling_s * settings.rate_hz), len(values) - 1)
     frequency_hz = _frequency(values[first:, :3], per_cycle, settings.rate_hz)
     turning = np.exp(2j * np.pi * (frequency_hz or nominal_hz) * run.time_s)

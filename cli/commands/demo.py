@@ -19,18 +19,17 @@ def demo(
     """Simulate a fault, replay it through the RTL, check that against the model, and write a report."""
     from ...sim import replaying, verifying
     from ...sim.records.reading import read_record
-    from ...sim.records.writer import comtrade_pair
     from .. import verdict
     from ..example import EXAMPLE_FAULT, EXAMPLE_SETTINGS, example_record, example_settings
-    from ..outputs import check_outputs, write_bytes, write_text
+    from ..outputs import check_outputs, write_text
     from ..report.page import report_page
+    from ..results import write_comtrade
     from .verify import summary
 
     config, data, settings_file, report = (out / name for name in ("demo.cfg", "demo.dat", "demo.toml", "report.html"))
     check_outputs([config, data, settings_file, report], [])
-    settings, pair = example_settings(), comtrade_pair(example_record())
-    for path, content in zip((config, data), pair, strict=True):
-        write_bytes(path, content)
+    settings = example_settings()
+    write_comtrade(example_record(), [config, data])
     if not settings_file.exists():
         write_text(settings_file, EXAMPLE_SETTINGS)
     elif settings_file.read_bytes() != EXAMPLE_SETTINGS.encode():

@@ -3,6 +3,7 @@
 import io
 import warnings
 
+from ...model.text import printable
 from ...sim.chart import GREY, Chart, Series
 from ..extras import needs_extra
 
@@ -46,18 +47,14 @@ def picture(chart: Chart, kind: str) -> bytes:
     return content.getvalue()
 
 
-def _plain(text: str) -> str:
-    return "".join(char if char.isprintable() else " " for char in text)
-
-
 def _draw(axes: Axes, chart: Chart) -> None:
     legend = {}
     for series in chart.series:
         (line,) = axes.plot(np.asarray(series.x), np.asarray(series.y), color=series.colour, **_LINES[series.style])
-        legend.setdefault(_plain(series.name), line)
+        legend.setdefault(printable(series.name), line)
         _label(axes, series)
     legend.pop("", None)
-    axes.set(title=_plain(chart.title), xlabel=chart.x_label, ylabel=chart.y_label)
+    axes.set(title=printable(chart.title), xlabel=chart.x_label, ylabel=chart.y_label)
     if chart.log_y:
         axes.set_yscale("log")
         axes.yaxis.set_major_formatter("{x:g}")
@@ -69,7 +66,7 @@ def _draw(axes: Axes, chart: Chart) -> None:
     if chart.is_plane:
         axes.set_aspect("equal")
     if chart.rows:
-        axes.set_yticks(range(len(chart.rows)), [_plain(name)[:40] for name in chart.rows])
+        axes.set_yticks(range(len(chart.rows)), [printable(name)[:40] for name in chart.rows])
         axes.set_ylim(len(chart.rows) - 0.5, -0.5)
     for index, (name, x) in enumerate(chart.marks.items()):
         axes.axvline(x, color=GREY, linewidth=0.8, linestyle=":")
@@ -84,4 +81,4 @@ def _label(axes: Axes, series: Series) -> None:
     for text, x, y in zip(series.labels or [], np.asarray(series.x), np.asarray(series.y), strict=False):
         if text and np.isfinite(x + y):
             place = {"xytext": (3 * side, 3), "textcoords": "offset points", "ha": "left" if side > 0 else "right"}
-            axes.annotate(_plain(text), (x, y), color=series.colour, **place)
+            axes.annotate(printable(text), (x, y), color=series.colour, **place)

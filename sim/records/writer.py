@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
+from ...model.text import printable
 from .record import AnalogChannel, Record
 from .rows import binary_row
 
@@ -55,7 +56,7 @@ def _pair(record: Record, data_type: str, revision: int) -> tuple[bytes, bytes]:
 
 def _field(text: str) -> str:
     """The format has no way to quote a comma or a line end."""
-    return "".join(";" if char == "," else char if char.isprintable() else " " for char in text).strip()
+    return printable(text).replace(",", ";").strip()
 
 
 def _rates(time_s: NDArray[np.float64]) -> list[tuple[float, int]]:

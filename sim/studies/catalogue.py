@@ -3,10 +3,11 @@ There are 120 seeded solid faults at 70% of zone 1's reach for the time, and 120
 every type and inception angle, with source ratios from 0.2 to 5 and source angles from 72° to 89°. The offset and
 oscillation errors are the trajectories study's, with no mimic. The claims are our own."""
 
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
+from ...model.filter_settings import FilterName
 from ...model.settings import Settings
 from ..chart import COLOURS, Chart, Series
 from ..faults.scenario import FAULT_TYPES, Scenario
@@ -21,21 +22,7 @@ _SYSTEM = {"frequency_hz": 50, "voltage_kv": 220, "current_a": 1200}
 _LINE = {"length_km": 100, "r1_ohm": 4, "x1_ohm": 40, "r0_ohm": 20, "x0_ohm": 120}
 _FAULTS = 120
 _FILTERS: dict[str, dict[str, Any]] = {
-    **{
-        name: {"name": name}
-        for name in (
-            "fourier",
-            "cosine",
-            "sine",
-            "walsh",
-            "cal",
-            "sal",
-            "sine-cosine",
-            "sal-cal",
-            "least-squares",
-            "three-sample",
-        )
-    },
+    **{name: {"name": name} for name in get_args(FilterName) if name != "custom"},
     "fourier, no mimic": {"mimic": False},
     "fourier, half a cycle": {"window_cycles": 0.5},
 }

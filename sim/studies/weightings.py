@@ -8,7 +8,8 @@ import numpy as np
 
 from ...model.weightings import Weighting, weights
 from .outcome import DIAZ, Claim, Outcome, curves, listed
-from .signals import HARMONIC_AXIS, SIX, fault, gain_of, oscillation, sampled, trajectory, worst_error
+from .signals import HARMONIC_AXIS, SIX, fault, gain_of, sampled, trajectory, worst_error
+from .trajectories import ringing
 
 _ALL: tuple[Weighting, ...] = get_args(Weighting)
 _ORDERS = np.linspace(0, 8, 401)
@@ -16,7 +17,7 @@ _ORDERS = np.linspace(0, 8, 401)
 
 def run() -> Outcome:
     offset = [sampled(fault(offset=True))]
-    ringing = [sampled(fault(offset=False).plus(oscillation(order))) for order in np.arange(3.25, 6, 0.5)]
+    rings = [sampled(each) for each in ringing()]
     errors = {
         kind: {
             name: np.array(
@@ -24,7 +25,7 @@ def run() -> Outcome:
             )
             for name in SIX
         }
-        for kind, cases in (("offset", offset), ("oscillation", ringing))
+        for kind, cases in (("offset", offset), ("oscillation", rings))
     }
     gains = {name: np.array([gain_of(name, _ORDERS, weighting=shape) for shape in _ALL]) for name in SIX}
     # The pyramidal weighting changes only the two end samples, and is left out of the claims about tapers.
