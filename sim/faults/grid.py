@@ -14,6 +14,9 @@ from .solver import SHORTEST_DELAY_STEPS
 
 _LONGEST_PIECE_KM = 60  # lumping the resistance of a piece this long changes its impedance by about 0.02%
 _C0_OVER_C1 = 0.65
+_DAMPING_OMEGA = 2 * np.pi * 10_000
+_MODE_DAMPING = (10, 1, 1)  # the earth is a far worse conductor than the wires
+_MOST_RISE = 0.25  # of a piece's travel time
 _CLARKE = np.array([[1, 1, 1], [2, -1, -1], [0, 1, -1]]).T / np.sqrt([3, 6, 2])
 
 
@@ -123,14 +126,18 @@ class Grid:
         modes, ohm, farad = self._modes(len(start) // 3)
         travel_s = np.sqrt(np.imag(ohm) / network.omega * farad)
         # A wave that arrives within a step or two cannot be a drive. So short a section is as good as lumped.
-        most_pieces = int(length * travel_s.min() / (SHORTEST_DELAY_STEPS * self._step_s))
+        most_pieces = int(length * travel_s.min() * (1 - _MOST_RISE) / (SHORTEST_DELAY_STEPS * self._step_s))
         if line.model == "distributed" and most_pieces:
             pieces = min(math.ceil(length * line.length_km / _LONGEST_PIECE_KM), most_pieces)
+            share, surge_ohm = length / pieces, travel_s / farad
+            # A lag T weakens a wave by (ωT)²/2, and a resistance R by R/2Z.
+            damping_ohm = line.damping_ohm_per_km * line.length_km * share * np.resize(_MODE_DAMPING, len(ohm))
+            # The solver joins a wave's samples by straight lines, which is itself a lag of a step over √6.
+            rise_s = np.sqrt(np.maximum(damping_ohm / surge_ohm / _DAMPING_OMEGA**2 - self._step_s**2 / 6, 0))
+            rise_s = np.minimum(rise_s, _MOST_RISE * travel_s * share)
             for _ in range(pieces):
                 near, start = start, network.nodes(len(start))
-                network.travelling_line(
-                    near, start, modes, travel_s / farad, np.real(ohm) * length / pieces, travel_s * length / pieces
-                )
+                network.travelling_line(near, start, modes, surge_ohm, np.real(ohm) * share, travel_s * share, rise_s)
             return start
         end = network.nodes(len(start))
         network.branch(start, end, length * modes * ohm @ modes.T)

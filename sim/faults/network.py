@@ -88,22 +88,36 @@ class Network:
         return self.switches[-1]
 
     def travelling_line(
-        self, start: Indices, end: Indices, modes: NDArray, surge_ohm: NDArray, loss_ohm: NDArray, delay_s: NDArray
+        self,
+        start: Indices,
+        end: Indices,
+        modes: NDArray,
+        surge_ohm: NDArray,
+        loss_ohm: NDArray,
+        delay_s: NDArray,
+        rise_s: NDArray,
     ) -> None:
-        """Bergeron's lossless line, with half of each mode's resistance at each end. `modes` is orthonormal."""
+        """Bergeron's lossless line, with half of each mode's resistance at each end. `modes` is orthonormal.
+
+        `rise_s` of each mode's delay is a first-order lag, which takes the sharp edge off a front as a real line does.
+        """
         ends = []
         for nodes in (start, end):
-            currents = self._unknowns(len(nodes))  # into the line, by mode
+            currents, arrived = self._unknowns(len(nodes)), self._unknowns(len(nodes))  # by mode
             self._static += [
                 (nodes, currents, modes),
                 (currents, nodes, modes.T),
                 (currents, currents, -np.diag(surge_ohm + loss_ohm / 2)),
+                (currents, arrived, -np.eye(len(nodes))),
+                (arrived, arrived, np.eye(len(nodes))),
             ]
-            ends.append((nodes, currents, self._new_drives(currents)))
+            self._storage.append((arrived, arrived, np.diag(rise_s)))
+            ends.append((nodes, currents, self._new_drives(arrived)))
         for (nodes, currents, _), (_, _, drives) in (ends, ends[::-1]):
             for mode, drive in enumerate(drives.tolist()):
                 weights = np.append(modes[:, mode], surge_ohm[mode] - loss_ohm[mode] / 2)
-                self.waves.append(Wave(drive, float(delay_s[mode]), np.append(nodes, currents[mode]), weights))
+                travel_s = float(delay_s[mode] - rise_s[mode])
+                self.waves.append(Wave(drive, travel_s, np.append(nodes, currents[mode]), weights))
 
     def matrices(self) -> tuple[NDArray, NDArray, NDArray]:
         """Static, storage and the drives' matrix, with every switch closed."""

@@ -46,6 +46,13 @@ class SimulatedLine(Line):
         default=None, gt=0, le=1e6, description="Zero-sequence capacitance. The default is 0.65 of c1_nf"
     )
     sections: int = Field(default=1, ge=1, le=20, description="For pi. A fault or capacitor also cuts one in two")
+    damping_ohm_per_km: float = Field(
+        default=1,
+        ge=0,
+        le=100,
+        description="For distributed: the resistance that skin effect and the earth add at 10 kHz. It grows with the "
+        "square of frequency, and is ten times this in the ground mode",
+    )
 
     @model_validator(mode="after")
     def _capacitance_suits_the_model(self) -> Self:
@@ -57,6 +64,8 @@ class SimulatedLine(Line):
             )
         if self.model != "pi" and self.sections != 1:
             raise ValueError('sections is only for model = "pi"')
+        if self.model != "distributed" and self.damping_ohm_per_km != 1:
+            raise ValueError('damping_ohm_per_km is only for model = "distributed"')
         return self
 
 

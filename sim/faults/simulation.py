@@ -16,22 +16,14 @@ from .solver import Solver, Spectrum
 from .transformers import through_ct, through_cvt
 
 End = Literal["local", "remote"]
-_STEPS_PER_CYCLE = {"rl": 512, "pi": 512, "distributed": 2048}
-_MOST_VALUES = 100_000_000
+_STEPS_PER_CYCLE = {"rl": [512], "pi": [512], "distributed": [8192, 4096, 2048]}
+_MOST_VALUES = 160_000_000
 
 
 def simulate(scenario: Scenario, end: End = "local") -> Record:
     """The record at one end, with currents counted into the line. Its trigger is the first fault's start."""
-    system, per_cycle = scenario.system, scenario.record.samples_per_cycle
-    thinning = math.ceil((scenario.record.steps_per_cycle or _STEPS_PER_CYCLE[scenario.line.model]) / per_cycle)
-    step_s = 1 / (system.frequency_hz * per_cycle * thinning)
-    steps = max(round(scenario.record.duration_s / step_s), thinning + 1)
-    grid = Grid(scenario, step_s)
-    if steps * (grid.network.drives + grid.network.size) > _MOST_VALUES:
-        raise InputError(
-            f"the scenario needs {steps:,} steps of {grid.network.size} unknowns, which is too much; shorten [record] "
-            "duration_s, or use a simpler [line] model"
-        )
+    system = scenario.system
+    grid, step_s, steps, thinning = _finest_grid(scenario)
     time_s = step_s * np.arange(steps, dtype=np.float64)
     steady, drives = _sources(scenario, grid, time_s)
     solver = Solver(grid.network, step_s, steady)
@@ -59,6 +51,22 @@ def simulate(scenario: Scenario, end: End = "local") -> Record:
         station=end,
         device="mho simulator",
         trigger_s=min(starts_s, default=None),
+    )
+
+
+def _finest_grid(scenario: Scenario) -> tuple[Grid, float, int, int]:
+    """The network, its step, how many steps, and how many make a sample. A long record takes coarser steps."""
+    record, steps, size = scenario.record, 0, 0
+    for per_cycle in [record.steps_per_cycle] if record.steps_per_cycle else _STEPS_PER_CYCLE[scenario.line.model]:
+        thinning = math.ceil(per_cycle / record.samples_per_cycle)
+        step_s = 1 / (scenario.system.frequency_hz * record.samples_per_cycle * thinning)
+        grid = Grid(scenario, step_s)
+        steps, size = max(round(record.duration_s / step_s), thinning + 1), grid.network.size
+        if steps * (grid.network.drives + size) <= _MOST_VALUES:
+            return grid, step_s, steps, thinning
+    raise InputError(
+        f"the scenario needs {steps:,} steps of {size} unknowns, which is too much; shorten [record] duration_s, or "
+        "use a simpler [line] model"
     )
 
 

@@ -109,7 +109,8 @@ class Solver:
         waves = np.concatenate([np.asarray(before)[:, leaving], np.empty((steps - 1, len(self._leaving)))])
         result[0], schedule, done, step = now[kept], _Schedule(switches, self._step_s), 0, None
         while done < steps - 1:
-            if schedule.apply(done) or step is None:
+            switched = schedule.apply(done)
+            if switched or step is None:
                 step = self._step(schedule.opened(), outputs)
             stop = min(schedule.next_stop(done), steps - 1, done + int(self._ages.min(initial=steps)))
             if len(self._arriving):
@@ -122,6 +123,9 @@ class Solver:
             block = block[: schedule.until_a_zero(now[currents], block[:, currents])]
             result[done + 1 : done + 1 + len(block)] = block[:, kept]
             waves[past + done + 1 : past + done + 1 + len(block)] = block[:, leaving]
+            if switched and len(block):
+                # A wave's samples are joined by straight lines, which would put a jump half a step late.
+                waves[past + done] = (waves[past + done] + block[0, leaving]) / 2
             done, now = done + len(block), block[-1] if len(block) else now
         return result
 

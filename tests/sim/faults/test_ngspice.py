@@ -3,8 +3,7 @@
 import math
 import shutil
 import subprocess
-from dataclasses import replace
-from itertools import combinations, product
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -17,6 +16,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.skipif(not shutil.which("ngspice"), 
 OMEGA, Z1, Z0, C1, C0 = 2 * np.pi * 50, 4 + 40j, 20 + 120j, 900e-9, 600e-9
 SOURCE = abs(Z1) * np.exp(1j * np.radians(70))
 SOURCES = {"local": {"impedance_angle_deg": 70, "angle_deg": 15}, "remote": {"impedance_angle_deg": 70}}
+CLARKE = np.array([[1, 1, 1], [2, -1, -1], [0, 1, -1]]) / np.sqrt([[3], [6], [2]])
 SETTLING_S, FAULT_S, END_S = 0.2, 0.02 + 37 / 25600, 0.1
 
 
@@ -47,23 +47,43 @@ def shunt(name, node, share):
     ]
 
 
-def section(model, name, start, end, share):
-    if model == "distributed":  # each phase by itself, which serves for a balanced fault
-        pieces = math.ceil(share / 0.6)
-        surge, travel = np.sqrt(Z1.imag / OMEGA / C1), np.sqrt(Z1.imag / OMEGA * C1) * share / pieces
-        lines = []
-        for phase, piece in product("abc", range(pieces)):
-            tag = f"{name}{piece}{phase}"
-            near, far = (
-                (start + phase if piece == 0 else f"{tag}0"),
-                (end + phase if piece == pieces - 1 else f"{name}{piece + 1}{phase}0"),
-            )
+def modal(name, node):
+    """Ideal transformers from three phases to Clarke's three modes."""
+    lines = []
+    for mode, row in enumerate(CLARKE):
+        voltage = "+".join(f"({share})*v({node}{phase})" for share, phase in zip(row, "abc", strict=True))
+        lines += [f"B{name}{mode} {name}{mode}e 0 V={voltage}", f"V{name}{mode} {name}{mode}e {name}{mode} 0"]
+        lines += [
+            f"F{name}{mode}{phase} {node}{phase} 0 V{name}{mode} {share}"
+            for share, phase in zip(row, "abc", strict=True)
+        ]
+    return lines
+
+
+def distributed(name, start, end, share):
+    """Each mode is lossless lines between resistors. A bridged T, matched to the line, gives the loss at 10 kHz."""
+    pieces, lines = math.ceil(share / 0.6), modal(f"{name}in", start) + modal(f"{name}out", end)
+    for mode, (ohm, farad, ohm_per_km) in enumerate([(Z0, C0, 10), (Z1, C1, 1), (Z1, C1, 1)]):
+        surge, travel = np.sqrt(ohm.imag / OMEGA / farad), np.sqrt(ohm.imag / OMEGA * farad) * share / pieces
+        lag = np.sqrt(ohm_per_km * 100 * share / pieces / surge) / (2 * np.pi * 1e4)
+        joints = [f"{name}in{mode}", *(f"{name}{mode}j{piece}" for piece in range(1, pieces)), f"{name}out{mode}"]
+        for piece, (near, far) in enumerate(pairwise(joints)):
+            tag, half = f"{name}{mode}p{piece}", ohm.real * share / pieces / 2
             lines += [
-                f"Ra{tag} {near} {tag}1 {Z1.real * share / pieces / 2}",
-                f"Rb{tag} {tag}2 {far} {Z1.real * share / pieces / 2}",
+                f"Ra{tag} {near} {tag}a {half}",
+                f"T{tag} {tag}a 0 {tag}b 0 z0={surge} td={travel - lag} rel=1e6 abs=1e15",
+                f"Rb{tag} {tag}b {tag}m {surge}",
+                f"Rc{tag} {tag}m {tag}c {surge}",
+                f"L{tag} {tag}b {tag}c {surge * lag}",
+                f"C{tag} {tag}m 0 {lag / surge}",
+                f"Rd{tag} {tag}c {far} {half}",
             ]
-            lines += [f"T{tag} {tag}1 0 {tag}2 0 z0={surge} td={travel} rel=10"]
-        return lines
+    return lines
+
+
+def section(model, name, start, end, share):
+    if model == "distributed":
+        return distributed(name, start, end, share)
     ends = shunt(f"{name}near", start, share / 2) + shunt(f"{name}far", end, share / 2) if model == "pi" else []
     return series(name, start, end, share * Z1, share * Z0) + ends
 
@@ -94,7 +114,7 @@ def ngspice(folder, model, kind, settling_s, step_s, capacitor_ohm=None, phase_o
     ]
     probes = " ".join([*(f"v(s{phase})" for phase in "abc"), *(f"i(Vct{phase})" for phase in "abc")])
     lines += [
-        ".options reltol=1e-5 method=" + ("gear" if model == "rl" else "trap"),
+        ".options reltol=1e-5 abstol=1e-6 vntol=1e-3 method=" + ("gear" if model == "rl" else "trap"),
         ".control",
         f"tran {step_s} {settling_s + END_S} {settling_s} {step_s} uic",
         f"wrdata out {probes}",
@@ -115,7 +135,7 @@ def check(record, time_s, expected):
         assert np.linalg.norm(channel.values[during] - reference) / np.linalg.norm(reference) < 0.01, channel.name
 
 
-def scenario(line, kind, samples_per_cycle=256, phase_ohm=1, steps_per_cycle=None, **tables):
+def scenario(line, kind, phase_ohm=1, **tables):
     fault = {
         "type": kind,
         "position_percent": 30,
@@ -126,7 +146,7 @@ def scenario(line, kind, samples_per_cycle=256, phase_ohm=1, steps_per_cycle=Non
     return cases.scenario(
         line=line,
         fault=[fault],
-        record={"duration_s": END_S, "samples_per_cycle": samples_per_cycle, "steps_per_cycle": steps_per_cycle},
+        record={"duration_s": END_S},
         **SOURCES,
         **tables,
     )
@@ -143,19 +163,7 @@ def test_a_series_capacitor(tmp_path):
     check(simulate(ours), *ngspice(tmp_path, "rl", "BG", 2 * SETTLING_S, 5e-6, capacitor_ohm=16))
 
 
-def test_a_distributed_line_with_steps_fine_enough_for_its_wavefronts(tmp_path):
-    ours = scenario({"model": "distributed", "c1_nf": 900, "c0_nf": 600}, "ABC", phase_ohm=50, steps_per_cycle=1 << 18)
-    check(simulate(ours), *ngspice(tmp_path, "distributed", "ABC", SETTLING_S, 2e-7, phase_ohm=50))
-
-
-def test_a_distributed_line_with_a_solid_fault(tmp_path):
-    """No time step resolves the edges of its square-wave voltage, so it is compared after the anti-alias filter."""
-    ours = scenario({"model": "distributed", "c1_nf": 900, "c0_nf": 600}, "ABC", samples_per_cycle=2048)
-    record, (time_s, expected) = simulate(ours), ngspice(tmp_path, "distributed", "ABC", SETTLING_S, 2e-6)
-    check(replace(record, analog=record.analog[3:]), time_s, expected[:, 3:])
-    analogue, rows = cases.settings().analogue_filter(), np.append(True, np.diff(time_s) > 0)
-    filtered = [
-        replace(each, values=analogue.sample(record.time_s, each.values, record.time_s)) for each in record.analog
-    ]
-    reference = [analogue.sample(time_s[rows], wave, record.time_s) for wave in expected[rows].T]
-    check(replace(record, analog=filtered), record.time_s, np.transpose(reference))
+@pytest.mark.parametrize(("kind", "phase_ohm"), [("ABC", 0.01), ("AG", 1), ("BC", 25)])
+def test_a_distributed_line(tmp_path, kind, phase_ohm):
+    ours = scenario({"model": "distributed", "c1_nf": 900, "c0_nf": 600}, kind, phase_ohm)
+    check(simulate(ours), *ngspice(tmp_path, "distributed", kind, SETTLING_S, 1e-6, phase_ohm=phase_ohm))
