@@ -6,6 +6,8 @@ from typing import Any
 
 from amaranth import Module, Signal
 
+from ..model.formats import Parameters
+
 
 @dataclass(frozen=True)
 class Family:
@@ -45,9 +47,16 @@ class Board:
     clock_mhz: float
     pll: Callable[[Module, Any, Signal, Signal], None]
     """Given the module and the platform, drives the clock and its `locked` signal."""
+    parameters: Parameters
+    """The relay that it holds by default."""
     connector: tuple[str, int]
     pins: str
     """On that connector: any trip, enabled, then each zone's trip."""
+    scheme_connector: tuple[str, int]
+    scheme_pins: str
+    """On that one: each pole's trip, teleprotection's send, and its input. Only a build that needs them takes them."""
     pin_attributes: dict[str, str]
+    input_attributes: dict[str, str]
+    """What holds an open input low, if the part can."""
     leds: tuple[tuple[str, int], tuple[str, int]]
     """The resources that show any trip, and enabled."""

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..hw.instrument import Instrument
 from ..hw.toolchain import require, run_tool
-from ..model.errors import ToolError
+from ..model.errors import InputError, ToolError
 from .board import Board
 from .icebreaker import ICEBREAKER
 from .top import Top
@@ -28,6 +28,12 @@ class Build:
     fmax_mhz: float
     resources: dict[str, dict[str, int]]
     logs: dict[str, bytes]
+
+
+def find_board(name: str) -> Board:
+    if name.lower() not in BOARDS:
+        raise InputError(f"there is no board {name!r}; --board takes {' or '.join(BOARDS)}")
+    return BOARDS[name.lower()]
 
 
 def build(board: Board, instrument: Instrument, folder: Path) -> Build:

@@ -5,6 +5,7 @@ from typing import Any
 from amaranth import Instance, Module, Signal
 from amaranth_boards.icebreaker import ICEBreakerPlatform
 
+from ..model.formats import Parameters
 from .board import ICE40, Board
 
 
@@ -31,8 +32,12 @@ ICEBREAKER = Board(
     platform=ICEBreakerPlatform,
     clock_mhz=24,
     pll=_pll,
+    parameters=Parameters(),
     connector=("pmod", 0),
     pins="1 2 7 8 9 10",
+    scheme_connector=("pmod", 1),
+    scheme_pins="1 2 3 4 7",
     pin_attributes={"IO_STANDARD": "SB_LVCMOS"},
+    input_attributes={},
     leds=(("led_r", 0), ("led_g", 0)),
 )

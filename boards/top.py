@@ -8,6 +8,7 @@ from amaranth.lib import cdc, io
 
 from ..hw.instrument import Instrument
 from ..hw.link import Link
+from ..hw.relay import Relay
 from .board import Board
 
 BAUD = 1_000_000
@@ -38,6 +39,25 @@ class Top(Elaboratable):
             tripped.eq(link.trip.any()),
             enabled.eq(link.enabled),
         ]
+        if (
+            isinstance(relay := self._instrument, Relay)
+            and {"single_pole", "teleprotection"} & relay.parameters.elements
+        ):
+            *outputs, received = board.scheme_pins.split()
+            connector, attributes = board.scheme_connector, board.pin_attributes
+            platform.add_resources(
+                [
+                    Resource("scheme", 0, Pins(" ".join(outputs), dir="o", conn=connector), Attrs(**attributes)),
+                    Resource(
+                        "received",
+                        0,
+                        Pins(received, dir="i", conn=connector),
+                        Attrs(**attributes, **board.input_attributes),
+                    ),
+                ]
+            )
+            m.d.comb += pin("o", platform.request("scheme", dir="-")).eq(Cat(relay.status.poles, relay.status.send))
+            m.submodules.received = cdc.FFSynchronizer(pin("i", platform.request("received", dir="-")), link.received)
         return m
 
     def _clock(self, m: Module, platform: Any) -> None:

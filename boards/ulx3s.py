@@ -6,6 +6,7 @@ from amaranth import Instance, Module, Signal
 from amaranth.lib import io
 from amaranth_boards.ulx3s import ULX3S_25F_Platform
 
+from ..model.formats import Parameters
 from .board import ECP5, Board
 
 
@@ -39,8 +40,12 @@ ULX3S = Board(
     platform=ULX3S_25F_Platform,
     clock_mhz=100,
     pll=_pll,
+    parameters=Parameters.full(),
     connector=("gpio", 0),
     pins="0+ 1+ 0- 1- 2- 3-",
+    scheme_connector=("gpio", 0),
+    scheme_pins="2+ 3+ 4+ 5+ 6+",
     pin_attributes={"IO_TYPE": "LVCMOS33"},
+    input_attributes={"PULLMODE": "DOWN"},
     leds=(("led", 0), ("led", 2)),
 )

@@ -9,7 +9,21 @@ import typer
 
 from ..model.errors import InputError, ToolError
 from . import console
-from .commands import build, demo, filter, info, init, locate, measure, panel, replay, simulate, study, verify
+from .commands import (
+    build,
+    characteristic,
+    demo,
+    filter,
+    info,
+    init,
+    locate,
+    measure,
+    panel,
+    replay,
+    simulate,
+    study,
+    verify,
+)
 
 app = typer.Typer(
     help="An open digital distance relay for FPGAs. Start with: mho demo",
@@ -27,6 +41,7 @@ for command in (
     replay.replay,
     verify.verify,
     locate.locate,
+    characteristic.characteristic,
     panel.panel,
     filter.filter_,
     simulate.simulate,

@@ -6,16 +6,25 @@ from pathlib import Path
 
 from ..model.design import design_fir, design_relay
 from ..model.errors import InputError
+from ..model.formats import Parameters
 from ..model.schema import load_toml
 from ..model.settings import MeterSettings, Settings, load_settings
 
 
-def load_relay_settings(path: Path) -> Settings:
+def load_relay_settings(path: Path, parameters: Parameters | None = None, *, is_float: bool = False) -> Settings:
     settings = load_settings(path)
     with _naming(path):
         design = design_relay(settings)
-        design.quantise(design.fir.fitting_parameters())
+        design.quantise(parameters or design.fitting_parameters(), only_to_check=is_float)
     return settings
+
+
+def board_parameters(name: str | None) -> Parameters | None:
+    if name is None:
+        return None
+    from ..boards.building import find_board
+
+    return find_board(name).parameters
 
 
 def load_meter_settings(path: Path) -> MeterSettings:

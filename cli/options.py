@@ -38,6 +38,12 @@ Encoding = Annotated[
 Rate = Annotated[
     float | None, typer.Option("--rate", metavar="HZ", help="Samples per second, for a table with no time column.")
 ]
+BoardName = Annotated[
+    str | None,
+    typer.Option(
+        "--board", metavar="NAME", help="Run this board's default build, and refuse settings that it cannot hold."
+    ),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
 TracePath = Annotated[
     Path | None, typer.Option("--trace", metavar="FILE", help="Write each sample's phasors and impedances as CSV.")

@@ -60,7 +60,7 @@ class Requested:
     def write(self, result: Replay) -> None:
         at_s = self._phasor_time_s(result)
         if self.trace:
-            write_columns(self.trace, relay_columns(result.trace))
+            write_columns(self.trace, relay_columns(result.trace, result.settings))
         if self.vcd:
             from ..sim.rtl.waveforms import write_vcd
 

@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.formats import CHANNELS, LOOPS
+from ..model.settings import Settings
 from ..sim.measuring import Reading
+from ..sim.status import status_signals
 from ..sim.trace import Trace
 from .outputs import open_text
 
@@ -39,7 +41,7 @@ def write_columns(path: Path, columns: Mapping[str, NDArray], preamble: str = ""
     write_rows(path, list(columns), (row for block in blocks for row in block), preamble)
 
 
-def relay_columns(trace: Trace) -> dict[str, NDArray]:
+def relay_columns(trace: Trace, settings: Settings) -> dict[str, NDArray]:
     columns = {"time_s": trace.time_s, "filling": trace.filling, "clipped": trace.clipped}
     for name, phasor in zip(map(str.lower, CHANNELS), trace.phasors.T, strict=True):
         columns |= _phasor_columns(name, phasor)
@@ -47,7 +49,8 @@ def relay_columns(trace: Trace) -> dict[str, NDArray]:
         columns |= {f"{name}_r_ohm": impedance.real, f"{name}_x_ohm": impedance.imag, f"{name}_selected": selected}
     for number, (pickup, trip) in enumerate(zip(trace.pickup.T, trace.trip.T, strict=True), 1):
         columns |= {f"zone{number}_pickup": pickup, f"zone{number}_trip": trip}
-    return columns
+    columns |= {each.key: each.flags for each in status_signals(trace, settings)}
+    return columns | ({"growth_ohm": trace.growth_ohm} if "adaptive" in settings.elements else {})
 
 
 def meter_columns(reading: Reading) -> dict[str, NDArray]:

@@ -19,7 +19,7 @@ x0_ohm = ?
 """
 _ZONES_AND_DEFAULTS = """\
 [[zone]]  # instantaneous, and short of the far bus
-shape = "mho"
+shape = "mho"  # or "quadrilateral", with resistance_ohm; `mho characteristic` draws it
 reach_percent = 80
 delay_ms = 0
 

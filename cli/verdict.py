@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..model.formats import LOOPS
+from ..model.timers import on_delay
 from ..sim.channels import Input
 from ..sim.replaying import Replay
+from ..sim.status import status_signals
 
+_CAUSES = {"switch-onto-fault": " on closing onto a fault", "teleprotection": " by teleprotection"}
 _ENGINES = {
     "rtl": "rtl (the hardware, simulated)",
     "fixed": "fixed (the bit-true model)",
@@ -20,6 +23,9 @@ def headline(result: Replay) -> str:
     if result.trip is None:
         return "No trip"
     text = f"Trip in zone {result.trip.zone} at {result.trip.time_s:.4f} s"
+    if result.trip.poles != "ABC":
+        text = f"Trip of pole {result.trip.poles}{text.removeprefix('Trip')}"
+    text += _CAUSES.get(result.trip.cause, "")
     if (operate_s := operate_time_s(result)) is not None:
         cycles = operate_s * result.settings.system.frequency_hz
         text += f", {operate_s * 1000:.1f} ms ({cycles:.2f} cycles) after the fault began"
@@ -51,6 +57,18 @@ def facts(result: Replay) -> list[tuple[str, str]]:
         picks_up = "does not pick up" if zone["pickup_s"] is None else f"picks up at {zone['pickup_s']:.4f} s"
         trips = "" if zone["trip_s"] is None else f", trips at {zone['trip_s']:.4f} s"
         rows.append((f"Zone {zone['zone']}", picks_up + trips))
+    for signal in status_signals(result.trace, result.settings):
+        # A brief block is only the filters on their way from one state to the next.
+        lasting = on_delay(signal.flags, result.settings.sampling.samples_per_cycle // 2)
+        is_routine = signal.key in ("loaded", "transfer") and result.trip is not None
+        if signal.kind == "Block" and lasting.any() and not is_routine:
+            spans = [span for span in spans_s(result, signal.flags) if span[1] >= result.trace.time_s[lasting][0]]
+            rows.append(
+                (
+                    "Held back",
+                    f"{signal.label}, {spans[0][0]:.4f} to {spans[0][1]:.4f} s" + ", and again" * bool(spans[1:]),
+                )
+            )
     if later := result.trace.trips()[1:]:
         listed = ", ".join(f"zone {each.zone} at {each.time_s:.4f} s" for each in later[:5])
         rows.append(("Trips again", listed + f", and {len(later) - 5} more times" * (len(later) > 5)))
@@ -90,6 +108,12 @@ def zones(result: Replay) -> list[dict[str, Any]]:
     ]
 
 
+def spans_s(result: Replay, flags: np.ndarray) -> list[list[float]]:
+    """The first and last sample of each time that a signal is on."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    return result.trace.time_s[edges - [0, 1]].tolist()
+
+
 def as_json(result: Replay) -> dict[str, Any]:
     return {
         "record": result.record.source,
@@ -98,6 +122,7 @@ def as_json(result: Replay) -> dict[str, Any]:
         "fault": result.fault and asdict(result.fault),
         "trips": list(map(asdict, result.trace.trips())),
         "zones": zones(result),
+        "signals": {each.key: spans_s(result, each.flags) for each in status_signals(result.trace, result.settings)},
         "channels": {each.key: each.number for each in result.inputs},
         "warnings": result.warnings,
     }

@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from mho.model.element_settings import Element
 from mho.model.schema import tables
 from mho.model.settings import Settings
 from mho.sim.faults.scenario import Scenario
@@ -29,6 +30,9 @@ def updated(page: str) -> str:
             for key, field in table.model_fields.items()
         ]
         note = [f"{holder.description}\n"] if holder.description and len(path) == 1 else []
+        if issubclass(table, Element):
+            state = "It is on by default." if holder.default.enabled else "It is off unless this table is there."
+            note = [f"{table.__doc__} {state}\n"]
         sections.append(
             "\n".join(
                 [f"\n## `{heading}`\n", *note, "| Key | Default | Values | Meaning |", "|---|---|---|---|", *rows, ""]

@@ -34,14 +34,35 @@ def impedance_layout(parameters: Parameters) -> data.StructLayout:
     return data.StructLayout({"value": value, "exponent": signed(6), "no_current": 1, "filling": 1, "saturated": 1})
 
 
-def selection_layout() -> data.StructLayout:
-    return data.StructLayout(
-        {"selected": len(LOOPS), "steady": len(LOOPS), "carrying": 3, "polarised": 1, "filling": 1}
-    )
+def _flags(wide: dict[str, int], single: str) -> data.StructLayout:
+    return data.StructLayout(wide | dict.fromkeys(single.split(), 1))
+
+
+_PER_LOOP = {"selected": len(LOOPS), "steady": len(LOOPS), "carrying": 3}
+SELECTION = _flags(
+    _PER_LOOP,
+    "polarised filling unbalanced healthy leads skewed sagging changed dead overcurrent strong forward reverse "
+    "loaded lopsided mutual",
+)
+STEERING = _flags({}, "tracks leads mutual")
+GUARD = _flags(
+    _PER_LOOP | {"open_poles": 3},
+    "polarised measuring unbalanced fuse_blown closing closed_onto_fault weak forward reverse loaded",
+)
+STATUS = _flags(
+    {"poles": 3, "open_poles": 3},
+    "send fuse_blown closing closing_trip pilot_trip cvt_hold forward reverse loaded swing transfer",
+)
+ADAPTATION = _flags({"growth": NARROW_BITS - 1}, "transfer")
+
+
+def loop_operands(parameters: Parameters) -> int:
+    """V, I and the memory, and then the tilt's current in a build that adapts."""
+    return 3 + ("adaptive" in parameters.elements)
 
 
 def inside_layout(parameters: Parameters) -> data.StructLayout:
-    return data.StructLayout({"zones": parameters.zones})
+    return data.StructLayout({"zones": parameters.areas})
 
 
 def decision_layout(parameters: Parameters) -> data.StructLayout:

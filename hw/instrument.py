@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from amaranth import Module, ResetInserter
+from amaranth import Const, Module, ResetInserter
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from . import registers
 from .core import Core
-from .formats import Stream, samples_layout
+from .formats import Stream, View, samples_layout
 from .phasor_core import PhasorCore
 
 
@@ -20,33 +20,46 @@ class Instrument(Core):
     that leave it, each with the inner stream that feeds it.
     """
 
-    def __init__(self, fir: PhasorCore, outputs: dict[str, Stream], ports: dict[str, Any] | None = None) -> None:
+    def __init__(
+        self, fir: PhasorCore, outputs: dict[str, Stream], ports: dict[str, Any] | None = None, channels: int = 2
+    ) -> None:
         self.fir, self.parameters, self.outputs = fir, fir.parameters, outputs
+        self.extras: dict[str, View | None] = {}
+        """The inputs that go with each sample. None is one that this build lacks."""
         self.cores: dict[str, Core] = {"fir": fir}
         self.stages: dict[str, tuple[Stream, int]] = {"phasors": (fir.phasors, fir.channels)}
         super().__init__(
             {
                 "registers": In(registers.port),
                 "enabled": Out(1),
-                "samples": In(stream.Signature(samples_layout(fir.channels))),
+                "samples": In(stream.Signature(samples_layout(channels))),
                 **{name: Out(stream.Signature(inner.payload.shape())) for name, inner in outputs.items()},
                 **(ports or {}),
             }
         )
 
+    def refuses(self, m: Module) -> View:
+        """Keeps the instrument from starting."""
+        return Const(0)
+
+    def is_full(self, m: Module) -> View:
+        """Keeps the next sample waiting."""
+        return Const(0)
+
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         bus = self.registers
+        refused, is_full = self.refuses(m), self.is_full(m)
         with m.If(bus.write):
-            m.d.sync += self.enabled.eq((bus.address == registers.CONTROL.address) & bus.data[0])
+            m.d.sync += self.enabled.eq((bus.address == registers.CONTROL.address) & bus.data[0] & ~refused)
         for name, core in self.cores.items():
             m.submodules[name] = ResetInserter(~self.enabled)(core)
             if "registers" in core.signature.members:
                 wiring.connect(m, wiring.flipped(bus), core.registers)
         m.d.comb += [
             self.fir.samples.payload.eq(self.samples.payload),
-            self.fir.samples.valid.eq(self.samples.valid & self.enabled),
-            self.samples.ready.eq(self.fir.samples.ready | ~self.enabled),
+            self.fir.samples.valid.eq(self.samples.valid & self.enabled & ~is_full),
+            self.samples.ready.eq((self.fir.samples.ready & ~is_full) | ~self.enabled),
         ]
         for name, inner in self.outputs.items():
             wiring.connect(m, inner, wiring.flipped(getattr(self, name)))

@@ -14,7 +14,7 @@ from .instrument import Instrument
 from .relay import Relay
 from .uart import Receiver, Transmitter
 
-WRITE, SAMPLE = 0x1, 0x2
+WRITE, SAMPLE, EXTRAS = 0x1, 0x2, 0x3
 HEAD = data.StructLayout({"loop": 4, "kind": 4})
 STATUS = data.StructLayout({"enabled": 1, "damaged": 1, "measured": 1, "unused": 5})
 BODY_BYTES = len(CHANNELS) * SAMPLE_BITS // 8
@@ -36,7 +36,13 @@ class Link(Core):
 
     def __init__(self, instrument: Instrument, clocks_per_bit: int) -> None:
         self.instrument, self._clocks_per_bit = instrument, clocks_per_bit
-        ports = {"rx": In(1, init=1), "tx": Out(1, init=1), "enabled": Out(1), "trip": Out(instrument.parameters.zones)}
+        ports = {
+            "rx": In(1, init=1),
+            "tx": Out(1, init=1),
+            "received": In(1),
+            "enabled": Out(1),
+            "trip": Out(instrument.parameters.zones),
+        }
         super().__init__(ports)
 
     def elaborate(self, platform: Any) -> Module:
@@ -46,11 +52,12 @@ class Link(Core):
         status: View = Signal(STATUS)
         bus, samples = instrument.registers, instrument.samples
         is_write, is_sample = intact & (head.kind == WRITE), intact & (head.kind == SAMPLE)
+        is_extras = intact & (head.kind == EXTRAS) & isinstance(instrument, Relay)
         address, word = body[:16], body[16:32]
         begins_load = delayed(m, (address == registers.CONTROL.address) & ~word[0])
         # At the default size a sample is done well before the next request arrives. A far longer filter can overrun.
         overrun = samples.valid & ~instrument.fir.idle
-        damage = delayed(m, broken | (intact & ~is_write & ~is_sample) | overrun, reset_less=False)
+        damage = delayed(m, broken | (intact & ~is_write & ~is_sample & ~is_extras) | overrun, reset_less=False)
 
         with m.If(is_write & begins_load):
             m.d.sync += status.damaged.eq(0)
@@ -74,10 +81,20 @@ class Link(Core):
         if isinstance(instrument, Relay):
             m.d.comb += [instrument.decision.ready.eq(1), self.trip.eq(instrument.trip)]
             pickup = instrument.decision.payload.pickup
+            impedance = self._extras(m, instrument, body, is_extras, intact | broken, impedance)
         unmeasured = delayed(m, intact | broken, reset_less=False) & ~status.measured
         fields = [(status, 8), (pickup, 8), (self.trip, 8), (impedance, 56)]
         self._answer(m, Cat(Cat(field, Const(0, bits))[:bits] for field, bits in fields), measured | unmeasured)
         return m
+
+    def _extras(self, m: Module, relay: Relay, body: View, is_extras: View, ends: View, impedance: View) -> View:
+        """Keeps the inputs that a sample has no room for. Its reply holds the status where the impedance would be."""
+        if (parallel := relay.extras["parallel"]) is not None:
+            m.d.comb += parallel.eq(delayed(m, body[:SAMPLE_BITS], is_extras, reset_less=False))
+        if (received := relay.extras["received"]) is not None:
+            m.d.comb += received.eq(self.received | delayed(m, body[SAMPLE_BITS], is_extras, reset_less=False))
+        status, shown = relay.status.as_value(), impedance.as_value()
+        return Cat(Mux(delayed(m, is_extras, ends), status, shown[: len(status)]), shown[len(status) :])
 
     def _receive(self, m: Module) -> tuple[View, View, View, View]:
         """A request's head and body, and a pulse for each that ends intact or broken."""

@@ -5,10 +5,12 @@ A quantity is a sum of terms. A term is a coefficient times a phasor, or times j
 
 import enum
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from ..model.formats import CHANNELS, LOOPS
-from ..model.loops import SEQUENCE
+from ..model.loops import sequence_names
+from ..model.memory import SAG
 from .registers import COEFFICIENT_NAMES
 
 CONSTANTS = {
@@ -19,8 +21,10 @@ CONSTANTS = {
     "1/6": 1 / 6,
     "sine": math.sqrt(3) / 2,
     "sine/3": math.sqrt(3) / 6,
+    "sag": SAG,
+    "1/8": 1 / 8,
 }
-FACTORS = (*COEFFICIENT_NAMES, *CONSTANTS)
+FACTORS = (*COEFFICIENT_NAMES, "slip", *CONSTANTS)
 
 
 class Route(enum.IntEnum):
@@ -28,6 +32,18 @@ class Route(enum.IntEnum):
     SEQUENCE = 1
     LOOPS = 2
     MEASURED = 3
+    CURRENTS = 4
+
+
+class When(enum.IntEnum):
+    """A term is zero at any other time."""
+
+    ALWAYS = 0
+    PRIMED = 1
+    """After the first sample, when there is a state to read."""
+    FILLING = 2
+    FILLED = 3
+    MUTUAL = 4
 
 
 @dataclass(frozen=True)
@@ -35,7 +51,8 @@ class Term:
     sign: int
     factor: str
     source: str
-    times_j: bool = False
+    times_j: bool
+    when: When
 
 
 @dataclass(frozen=True)
@@ -48,59 +65,81 @@ class Step:
     negate: bool = False
     follows_rotation: bool = False
     """The sign flips for ACB."""
-    reads_state: bool = False
-    """The term is zero at the first sample after reset."""
+    when: int = When.ALWAYS
     last: bool = False
     target: int = 0
     route: int = Route.NOWHERE
 
 
-def _term(sign: int, factor: str, source: str) -> Term:
-    return Term(sign, factor, source.removeprefix("j "), source.startswith("j "))
+def _term(sign: int, factor: str, source: str, when: When = When.ALWAYS) -> Term:
+    name = source.removeprefix("j ")
+    return Term(sign, factor, name, name != source, When.PRIMED if name.startswith("state") else when)
 
 
-def equations() -> dict[str, list[Term]]:
-    def times(factor: str, source: str) -> list[tuple[int, str, str]]:
-        return [(1, f"{factor}_re", source), (1, f"{factor}_im", f"j {source}")]
+def equations(built: Collection[str]) -> dict[str, list[Term]]:
+    """Only those that something needs are run. A state is run if it is read."""
 
-    def sequence(letter: str, sign: int) -> list[tuple[int, str, str]]:
+    def times(factor: str, source: str, way: int = 1, when: When = When.ALWAYS) -> list[tuple]:
+        return [(1, f"{factor}_re", source, when), (way, f"{factor}_im", f"j {source}", when)]
+
+    def sequence(letter: str, sign: int) -> list[tuple]:
         return [(1, "1/6", f"{letter}AB"), (-1, "1/6", f"{letter}CA"), (sign, "sine/3", f"j {letter}BC")]
 
-    sums = {
+    def remembered(average: str, source: str) -> list[tuple]:
+        running = [("memory_keep", average), ("slip", f"j {average}"), ("memory_take", source)]
+        return [*((1, factor, name, When.FILLED) for factor, name in running), (1, "1", source, When.FILLING)]
+
+    sums: dict[str, list[tuple]] = {
         "3I0": [(1, "1", f"I{phase}") for phase in "ABC"],
         "V1": sequence("V", 1),
         "I1": sequence("I", 1),
         "I2": sequence("I", -1),
         "I1/4": [(1, "1/4", "I1")],
-        "U2A": [*sequence("V", -1), (-1, "x2", "j I2")],
+        "I1/8": [(1, "1/8", "I1")],
+        "V2": sequence("V", -1),
+        "U2A": [(1, "1", "V2"), (-1, "x2", "j I2")],
         "U0": [*((1, "1/3", f"V{phase}") for phase in "ABC"), (-1, "x0", "j 3I0")],
         "memory A": times("turn", "state V1"),
-        "state V1": [(1, "memory_keep", "memory A"), (1, "memory_take", "V1")],
+        "state V1": remembered("memory A", "V1"),
+        "carried V1": times("turn", "state last V1"),
+        "state last V1": [(1, "1", "V1")],
+        "ahead V1": [(1, "1", "j carried V1"), (-1, "slip", "carried V1"), (1, "memory_take", "j memory A")],
+        "usual I1": times("turn", "state I1"),
+        "state I1": remembered("usual I1", "I1"),
+        "change I1": [(1, "1", "I1"), (-1, "1", "usual I1")],
+        "sag V1": [(1, "sag", "memory A")],
+        "load I1": [(1, "load_admittance", "V1")],
+        "leading V1": times("wedge", "V1"),
+        "lagging V1": times("wedge", "V1", -1),
+        "3I0 limit": [(1, "mutual_limit", "3I0")],
     }
+    mutual = times("km", "3I0 parallel", when=When.MUTUAL) if "mutual" in built else []
     for phase, sign in (("B", -1), ("C", 1)):
         sums[f"memory {phase}"] = [(-1, "1/2", "memory A"), (sign, "sine", "j memory A")]
         sums[f"U2{phase}"] = [(-1, "1/2", "U2A"), (-sign, "sine", "j U2A")]
     for phase, following, third in ("ABC", "BCA", "CAB"):
         for letter in "VI":
             sums[f"{letter}{phase}{following}"] = [(1, "1", f"{letter}{phase}"), (-1, "1", f"{letter}{following}")]
-        sums[f"I{phase}G"] = [(1, "1", f"I{phase}"), *times("k0", "3I0")]
+        sums[f"I{phase}G"] = [(1, "1", f"I{phase}"), *times("k0", "3I0"), *mutual]
         sums[f"memory {phase}{following}"] = [(-1, "sine", f"j memory {third}")]
+        sums[f"half I{phase}"] = [(1, "1/2", f"I{phase}")]
         sums[f"recent I{phase}"] = times("turn", f"state I{phase}")
         sums[f"state I{phase}"] = [(1, "recent_keep", f"recent I{phase}"), (1, "recent_take", f"I{phase}")]
     return {name: [_term(*term) for term in terms] for name, terms in sums.items()}
 
 
-def assemble(write_delay: int) -> list[Step]:
+def assemble(built: Collection[str], write_delay: int) -> list[Step]:
     """The program, for a pipeline whose results can be read `write_delay` steps after their last term."""
-    assembler = _Assembler(write_delay)
-    # The selector's operands are spread between the loops, so the comparator and the multiplier are both kept busy.
-    waiting = list(SEQUENCE)
-    for loop, share in zip(LOOPS, (6, 3, 4, 3, 0, 0), strict=True):
-        for name in (*_operands(loop), f"memory {loop.removesuffix('G')}"):
+    assembler = _Assembler(built, write_delay)
+    for loop in LOOPS:
+        tilt = ["3I0" if loop.endswith("G") else f"I{loop}"] * ("adaptive" in built)
+        for name in (*_operands(loop), f"memory {loop.removesuffix('G')}", *tilt):
             assembler.compute(name, Route.LOOPS)
-        for _ in range(share):
-            assembler.compute(waiting.pop(0), Route.SEQUENCE)
-    for name in assembler.sums:
+    for name in sequence_names(built):
+        assembler.compute(name, Route.SEQUENCE)
+    for name in ("I1", "I2") if "adaptive" in built else ():
+        assembler.compute(name, Route.CURRENTS)
+    for name in assembler.states_read():
         assembler.compute(name)
     # These come last, so that their flag covers every saturation in the sample.
     for loop in LOOPS:
@@ -114,13 +153,20 @@ def _operands(loop: str) -> tuple[str, str]:
 
 
 class _Assembler:
-    def __init__(self, write_delay: int) -> None:
-        self.sums = equations()
+    def __init__(self, built: Collection[str], write_delay: int) -> None:
+        inputs = [*CHANNELS, *["3I0 parallel"] * ("mutual" in built)]
+        self.sums = equations(built)
         self.steps: list[Step] = []
         self._write_delay = write_delay
-        self._places = {name: 2 * place for place, name in enumerate((*CHANNELS, *self.sums, "copy"))}
-        self._computed: set[str] = set(CHANNELS)
+        self._places = {name: 2 * place for place, name in enumerate((*inputs, "copy"))}
+        self._computed: set[str] = set(inputs)
         self._readable_at: dict[int, int] = {}
+
+    def states_read(self) -> list[str]:
+        return [name for name in self._places if name.startswith("state")]
+
+    def _place(self, name: str) -> int:
+        return self._places.setdefault(name, 2 * len(self._places))
 
     def compute(self, name: str, route: Route = Route.NOWHERE) -> None:
         """Computes a quantity and what it needs, unless that is done, and sends it along `route`."""
@@ -131,13 +177,13 @@ class _Assembler:
             self._computed.add(name)
             self._emit(self.sums[name], name, route)
         elif route != Route.NOWHERE:
-            self._emit([Term(1, "1", name)], "copy", route)
+            self._emit([_term(1, "1", name)], "copy", route)
 
     def _emit(self, terms: list[Term], name: str, route: Route) -> None:
         for part in range(2):
-            target = self._places[name] + part
+            target = self._place(name) + part
             for term in terms:
-                source = self._places[term.source] + (part ^ term.times_j)
+                source = self._place(term.source) + (part ^ term.times_j)
                 self.steps += [Step()] * (self._readable_at.get(source, 0) - len(self.steps))
                 self.steps.append(
                     Step(
@@ -146,7 +192,7 @@ class _Assembler:
                         factor=FACTORS.index(term.factor),
                         negate=(term.sign < 0) ^ (term.times_j and part == 0),
                         follows_rotation=term.factor.startswith("sine"),
-                        reads_state=term.source.startswith("state"),
+                        when=term.when,
                         last=term is terms[-1],
                         target=target,
                         route=route,

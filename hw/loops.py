@@ -7,35 +7,30 @@ from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Out
 
-from ..model.formats import CHANNELS, COEFFICIENT_FRACTION, NARROW_BITS, Parameters
+from ..model.formats import COEFFICIENT_FRACTION, NARROW_BITS, Parameters
 from ..model.loops import coefficient
+from ..model.memory import MOST_SLIP, SLIP_FRACTION
+from ..model.relay import relay_banks
 from . import registers
-from .core import Core, Ram, read_rom
-from .formats import View, complex_layout, delayed, held, part_of, phasor_layout, saturate, sequence_layout
-from .loop_program import CONSTANTS, FACTORS, Route, assemble, equations
-from .mac import Mac
+from .core import Core, Ram, fires, read_rom
+from .formats import STEERING, View, complex_layout, delayed, held, part_of, phasor_layout, saturate, sequence_layout
+from .loop_program import CONSTANTS, FACTORS, Route, Step, When, assemble, equations
+from .mac import WIDE_LATENCY, Mac
 
-_ADDRESS_BITS = 7
-_TAG = data.StructLayout({"target": _ADDRESS_BITS, "route": 2, "final": 1})
-_STEP = data.StructLayout(
-    {
-        "valid": 1,
-        "source": _ADDRESS_BITS,
-        "factor": range(len(FACTORS)),
-        "negate": 1,
-        "follows_rotation": 1,
-        "reads_state": 1,
-        "last": 1,
-        **_TAG.members,
-    }
-)
+
+def _layouts(program: list[Step]) -> tuple[data.StructLayout, data.StructLayout]:
+    """Of a step and of its tag, each field as wide as this program needs."""
+    widths = {name: int(max(getattr(step, name) for step in program)).bit_length() for name in asdict(Step())}
+    tag = {"target": widths.pop("target"), "route": widths.pop("route"), "final": 1}
+    return data.StructLayout(widths | tag), data.StructLayout(tag)
 
 
 class LoopFormer(Core):
     """Takes VA VB VC IA IB IC and runs a fixed program of sums on them, a real term per clock on two multipliers.
 
     `loops` gives V, I and the polarising voltage of each loop, for the comparator. `sequence` gives the selector's
-    operands. `measured` then gives each loop's V and I again, so that the divider never holds up a trip.
+    operands, and `currents` the adapter's. `measured` then gives each loop's V and I again, so that the divider never
+    holds up a trip. Last, it takes the selector's `steering`, which sets the next sample's slip and mutual term.
     """
 
     def __init__(self, parameters: Parameters) -> None:
@@ -47,37 +42,45 @@ class LoopFormer(Core):
                 "sequence": Out(stream.Signature(sequence_layout(parameters))),
                 "loops": Out(stream.Signature(complex_layout(parameters.phasor_bits))),
                 "measured": Out(stream.Signature(phasor_layout(parameters))),
+                "currents": Out(stream.Signature(complex_layout(parameters.phasor_bits))),
+                "steering": In(stream.Signature(STEERING)),
             }
         )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        bits = self._parameters.phasor_bits
+        bits, built = self._parameters.phasor_bits, self._parameters.elements
+        parts = 2 * len(relay_banks("mutual" in built))
         outputs = {Route.SEQUENCE: self.sequence, Route.LOOPS: self.loops, Route.MEASURED: self.measured}
+        outputs |= {Route.CURRENTS: self.currents} if "adaptive" in built else {}
         advance = Signal()
         m.d.comb += advance.eq(~Cat(out.valid & ~out.ready for out in outputs.values()).any())
 
-        mac = m.submodules.mac = Mac(bits, max(map(len, equations().values())), _TAG)
-        program = assemble(write_delay=mac.latency + 3)
+        program = assemble(built, write_delay=WIDE_LATENCY + 3)
+        step_layout, tag_layout = _layouts(program)
+        mac = m.submodules.mac = Mac(bits, max(map(len, equations(built).values())), tag_layout)
         words = [asdict(step) | {"final": step is program[-1]} for step in program]
         counter, running, primed = Signal(range(len(program))), Signal(), Signal()
-        step = delayed(m, read_rom(m, "program", _STEP, words, counter, advance), advance)
+        step = delayed(m, read_rom(m, "program", step_layout, words, counter, advance), advance)
         fetched = delayed(m, delayed(m, running, advance, reset_less=False), advance, reset_less=False)
 
-        scratch = Ram(m, "scratch", signed(bits), 1 << _ADDRESS_BITS)
+        scratch = Ram(m, "scratch", signed(bits), 1 << len(step.target))
+        filling, slip, is_mutual = Signal(), *self._steer(m)
+        unwanted = {When.PRIMED: ~primed, When.FILLING: ~filling, When.FILLED: filling, When.MUTUAL: ~is_mutual}
+        is_zero = Cat((step.when == when) & flag for when, flag in unwanted.items()).any()
         acb = registers.ROTATION.storage(m, self.registers, 1)
         m.d.comb += [
             mac.advance.eq(advance),
             mac.valid.eq(delayed(m, fetched & step.valid, advance, reset_less=False)),
             mac.a.eq(scratch.read(step.source, advance)),
-            mac.b.eq(self._factor(m, step.factor, step.reads_state & ~primed, advance)),
+            mac.b.eq(self._factor(m, step.factor, is_zero, slip, advance)),
             mac.negate.eq(delayed(m, step.negate ^ (step.follows_rotation & acb), advance)),
             mac.last.eq(delayed(m, step.last, advance)),
             mac.tag.eq(delayed(m, Cat(step.target, step.route, step.final), advance)),
         ]
 
         value, over = saturate(mac.total[COEFFICIENT_FRACTION:], bits)
-        result, filling, saturated = held(complex_layout(bits), "result"), Signal(), Signal()
+        result, saturated = held(complex_layout(bits), "result"), Signal()
         imaginary = mac.done_tag.target[0]
         with m.If(advance):
             m.d.sync += [out.valid.eq(mac.done & imaginary & (mac.done_tag.route == to)) for to, out in outputs.items()]
@@ -85,6 +88,7 @@ class LoopFormer(Core):
                 m.d.sync += [result.as_value().word_select(imaginary, bits).eq(value), saturated.eq(saturated | over)]
         m.d.comb += [
             self.loops.payload.eq(result),
+            self.currents.payload.eq(result),
             self.sequence.payload.eq(Cat(result, filling)),
             self.measured.payload.eq(Cat(result, filling, saturated)),
         ]
@@ -93,7 +97,7 @@ class LoopFormer(Core):
 
         with m.FSM():
             with m.State("load"):
-                phasor, part = self.phasors.payload, Signal(range(2 * len(CHANNELS)))
+                phasor, part = self.phasors.payload, Signal(range(parts))
                 scratch.write(part, part_of(phasor.value, part[0]), self.phasors.valid)
                 m.d.comb += self.phasors.ready.eq(part[0])
                 with m.If(self.phasors.valid):
@@ -102,7 +106,7 @@ class LoopFormer(Core):
                         filling.eq(phasor.filling),
                         saturated.eq(saturated | phasor.saturated),
                     ]
-                    with m.If(part == 2 * len(CHANNELS) - 1):
+                    with m.If(part == parts - 1):
                         m.d.sync += [part.eq(0), counter.eq(0)]
                         m.next = "run"
             with m.State("run"):
@@ -114,10 +118,25 @@ class LoopFormer(Core):
             with m.State("drain"):
                 with m.If(advance & done & tag.final):
                     m.d.sync += [primed.eq(1), saturated.eq(0)]
+                    m.next = "steer"
+            with m.State("steer"):
+                m.d.comb += self.steering.ready.eq(1)
+                with m.If(self.steering.valid):
                     m.next = "load"
         return m
 
-    def _factor(self, m: Module, index: View, zero: View, advance: View) -> View:
+    def _steer(self, m: Module) -> tuple[View, View]:
+        """The tracked slip as a coefficient, and whether the parallel line's residual is added."""
+        steering, count = self.steering.payload, Signal(signed(MOST_SLIP.bit_length() + 1))
+        step = registers.SLIP_STEP.storage(m, self.registers, registers.SLIP_STEP_BITS)
+        at_limit = count[-2:] == Mux(steering.leads, 0b01, 0b10)
+        with m.If(fires(self.steering) & steering.tracks & ~at_limit):
+            lags = ~steering.leads
+            m.d.sync += count.eq((Cat(1, count) + Cat(lags, step ^ lags.replicate(len(count))))[1:])
+        is_mutual = delayed(m, steering.mutual, fires(self.steering), reset_less=False)
+        return count[SLIP_FRACTION:].as_signed(), is_mutual
+
+    def _factor(self, m: Module, index: View, zero: View, slip: View, advance: View) -> View:
         """A setting or a constant, a clock after its index."""
         bus, settings = self.registers, len(registers.COEFFICIENT_NAMES)
         index_bits = (settings - 1).bit_length()
@@ -125,8 +144,10 @@ class LoopFormer(Core):
         stored.write(bus.address[:index_bits], bus.data, registers.COEFFICIENTS.hit(bus, index_bits))
         constant = Signal(signed(NARROW_BITS))
         with m.Switch(index):
+            with m.Case(FACTORS.index("slip")):
+                m.d.comb += constant.eq(slip)
             for name, value in CONSTANTS.items():
                 with m.Case(FACTORS.index(name)):
                     m.d.comb += constant.eq(coefficient(value))
         is_setting = delayed(m, (index < settings) & ~zero, advance)
-        return Mux(is_setting, stored.read(index[:index_bits], advance), delayed(m, constant, advance))
+        return Mux(is_setting, stored.read(index[:index_bits], advance), delayed(m, Mux(zero, 0, constant), advance))

@@ -9,6 +9,8 @@ from ..model.formats import NARROW_BITS, WIDE_BITS
 from .core import Core
 from .formats import View, delayed, held
 
+WIDE_LATENCY = 4
+
 
 class Mac(Core):
     """Adds up ±a·b, a term per clock, and raises `done` `latency` clocks after a sum's `last` term.
@@ -24,7 +26,7 @@ class Mac(Core):
         if a_bits > WIDE_BITS:
             raise ValueError(f"two multipliers take at most {WIDE_BITS} bits, not {a_bits}")
         self._is_wide = a_bits > NARROW_BITS
-        self.latency = 4 if self._is_wide else 3
+        self.latency = WIDE_LATENCY if self._is_wide else 3
         self.total_shape = signed(a_bits + NARROW_BITS - 1 + terms.bit_length())
         super().__init__(
             {

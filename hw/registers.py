@@ -1,21 +1,23 @@
 """The register map: 16-bit words at 16-bit addresses. docs/hardware.md describes each."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import asdict, dataclass
 
 import numpy as np
-from amaranth import Module, Value
-from amaranth.lib import wiring
+from amaranth import Const, Module, Value
+from amaranth.lib import data, wiring
 
+from ..model import formats
+from ..model.adapter import AdapterWords
 from ..model.comparator import ComparatorWords
 from ..model.design import RelayWords, design_relay, meter_words
 from ..model.fir import FirWords
-from ..model.formats import Parameters
+from ..model.formats import COUNT_BITS, NARROW_BITS, SHORT_TIMER_BITS, TIMER_BITS, Parameters
+from ..model.logic_words import LogicWords
 from ..model.loops import LoopWords
 from ..model.meter import MeterCore
 from ..model.selector import SelectorWords
 from ..model.settings import MeterSettings, Settings
-from ..model.trip import TripWords
 from ..model.walsh import WalshWords
 from .formats import View, held
 
@@ -58,14 +60,19 @@ class Block:
 
 
 CONTROL = Register(0x0000)
+ELEMENTS = Register(0x0001)
 LAST_TAP = Register(0x0010)
 TAP_SHIFT = Register(0x0011)
 SETTLE = Register(0x0012)
 ROTATION = Register(0x0020)
+SLIP_STEP = Register(0x0021)
 LAST_COMPARATOR = Register(0x0030)
+LAST_REFERENCE = Register(0x0031)
 SECURITY = Register(0x0040)
 DELAYS = Block(0x0050)
 THRESHOLDS = Block(0x0060)
+LOGIC = Block(0x0080)
+ADAPTER = Block(0x00C0)
 COEFFICIENTS = Block(0x0100)
 COMPARATOR_ZONES = Block(0x0200)
 COMPARATOR_GAINS = (Block(0x1000), Block(0x1100))
@@ -75,7 +82,62 @@ COEFFICIENT_NAMES = (
     *("k0_re", "k0_im", "turn_re", "turn_im"),
     *("memory_keep", "memory_take", "recent_keep", "recent_take"),
     *("x2", "x0"),
+    *("km_re", "km_im", "mutual_limit", "load_admittance", "wedge_re", "wedge_im"),
 )
+THRESHOLD_NAMES = ("min_current", "min_voltage", "healthy_voltage", "least_change", "overcurrent", "strong_current")
+SLIP_STEP_BITS = 12
+ROW = data.StructLayout({"area": 4, "reference": 2, "adds": 1, "either": 1, "grows": 1})
+_PER_ZONE = 0
+LOGIC_BITS = {
+    "cycle": COUNT_BITS,
+    "closing_window": SHORT_TIMER_BITS,
+    "closing_zones": _PER_ZONE,
+    "cvt_delay": 10,
+    "forward_zones": _PER_ZONE,
+    "reverse_zones": _PER_ZONE,
+    "swing_zones": _PER_ZONE,
+    "swing_detect": TIMER_BITS,
+    "swing_unblock": TIMER_BITS,
+    "swing_longest": TIMER_BITS,
+    "reclaim": TIMER_BITS,
+    "pilot_zones": _PER_ZONE,
+    "sending_zones": _PER_ZONE,
+    "pilot_blocks": 1,
+    "pilot_wait": TIMER_BITS,
+    "pilot_reversal": TIMER_BITS,
+    "adaptive_zones": _PER_ZONE,
+}
+ADAPTER_BITS = {
+    "load_shift": 4,
+    **dict.fromkeys(("right_side", "export_factor", "import_growth", "most_growth", "fault_growth"), NARROW_BITS - 1),
+    **dict.fromkeys(("radius", "least_load"), NARROW_BITS - 1),
+    "settle": SHORT_TIMER_BITS,
+    "refresh": TIMER_BITS,
+}
+
+
+def element_bits(elements: Collection[str]) -> int:
+    return sum(1 << formats.ELEMENTS.index(name) for name in elements)
+
+
+class LogicSettings:
+    """The LOGIC block and the ELEMENTS register, as one core sees them. What it does not read costs nothing."""
+
+    def __init__(self, m: Module, bus: View, parameters: Parameters) -> None:
+        self._built, self._on = parameters.elements, ELEMENTS.storage(m, bus, len(formats.ELEMENTS))
+        self._stored = {
+            name: LOGIC[index].storage(m, bus, bits or parameters.zones)
+            for index, (name, bits) in enumerate(LOGIC_BITS.items())
+        }
+
+    def __getitem__(self, name: str) -> View:
+        return self._stored[name]
+
+    def built(self, element: str) -> bool:
+        return element in self._built
+
+    def on(self, element: str) -> View:
+        return self._on[formats.ELEMENTS.index(element)] if self.built(element) else Const(0)
 
 
 def fir_writes(words: FirWords) -> Iterator[Write]:
@@ -94,21 +156,29 @@ def walsh_writes(words: WalshWords) -> Iterator[Write]:
 
 def loop_writes(words: LoopWords) -> Iterator[Write]:
     yield from ROTATION.writes(words.acb)
+    yield from SLIP_STEP.writes(words.slip_step)
     yield from COEFFICIENTS.writes([getattr(words, name) for name in COEFFICIENT_NAMES])
 
 
 def selector_writes(words: SelectorWords) -> Iterator[Write]:
-    yield from THRESHOLDS.writes([words.min_current, words.min_voltage])
+    yield from THRESHOLDS.writes([getattr(words, name) for name in THRESHOLD_NAMES])
 
 
 def comparator_writes(words: ComparatorWords) -> Iterator[Write]:
-    yield from LAST_COMPARATOR.writes(len(words.zone) - 1)
-    yield from COMPARATOR_ZONES.writes(words.zone)
+    yield from LAST_COMPARATOR.writes(len(words.rows) - 1)
+    yield from LAST_REFERENCE.writes(max(row.reference for row in words.rows))
+    yield from COMPARATOR_ZONES.writes([ROW.const(asdict(row)).as_bits() for row in words.rows])
     for block, gains in zip(COMPARATOR_GAINS, words.gains, strict=True):
         yield from block.writes(gains)
 
 
-def trip_writes(words: TripWords) -> Iterator[Write]:
+def adapter_writes(words: AdapterWords[int]) -> Iterator[Write]:
+    yield from ADAPTER.writes([getattr(words, name) for name in ADAPTER_BITS])
+
+
+def logic_writes(words: LogicWords) -> Iterator[Write]:
+    yield from ELEMENTS.writes(element_bits(words.elements))
+    yield from LOGIC.writes([getattr(words, name) for name in LOGIC_BITS])
     yield from SECURITY.writes(words.security)
     yield from DELAYS.writes(words.delays)
 
@@ -127,7 +197,8 @@ def relay_writes(words: RelayWords) -> list[Write]:
         *loop_writes(words.loops),
         *selector_writes(words.selector),
         *comparator_writes(words.comparator),
-        *trip_writes(words.trip),
+        *adapter_writes(words.adapter),
+        *logic_writes(words.logic),
         *CONTROL.writes(1),
     ]
 

@@ -2,53 +2,118 @@
 
 from typing import Any
 
-from amaranth import Module
+from amaranth import Module, Signal, signed
 from amaranth.lib import wiring
-from amaranth.lib.wiring import Out
+from amaranth.lib.wiring import In, Out
 
-from ..model.fir import RELAY_BANKS
-from ..model.formats import LOOPS, Parameters
-from ..model.loops import SEQUENCE
+from ..model.formats import CHANNELS, LOOPS, SAMPLE_BITS, Parameters
+from ..model.loops import sequence_names
+from ..model.relay import relay_banks
+from . import registers
+from .adapter import Adapter
 from .comparator import Comparator
+from .core import fires
 from .divider import Divider
 from .fir import Fir
+from .formats import STATUS, View, delayed, loop_operands
 from .instrument import Instrument
 from .loops import LoopFormer
 from .selector import Selector
+from .supervisor import Supervisor
 from .trip import TripLogic
 
 
 class Relay(Instrument):
     """Takes samples of VA VB VC IA IB IC. For each it gives one `decision`, then the six loops' `impedance`.
 
-    `trip` has a bit per zone and holds between samples. Both output streams must be taken: tie `ready` high on one
-    that is not wanted. Seven 16×16 multipliers.
+    `trip` has a bit per zone. It and `status` hold between samples. Both output streams must be taken: tie `ready`
+    high on one that is not wanted. A build with mutual compensation has the input `parallel`, and one with
+    teleprotection has `received`; they belong to the sample's payload.
     """
 
     def __init__(self, parameters: Parameters | None = None) -> None:
         parameters = parameters or Parameters()
-        self.former, self.selector = LoopFormer(parameters), Selector(parameters)
+        built = parameters.elements
+        self.former, self.selector, self.supervisor = (
+            LoopFormer(parameters),
+            Selector(parameters),
+            Supervisor(parameters),
+        )
         self.comparator, self.logic, self.divider = Comparator(parameters), TripLogic(parameters), Divider(parameters)
-        outputs = {"decision": self.logic.decision, "impedance": self.divider.impedance}
-        super().__init__(Fir(parameters, RELAY_BANKS), outputs, {"trip": Out(parameters.zones)})
-        self.cores |= {name: getattr(self, name) for name in ("former", "selector", "comparator", "logic", "divider")}
+        self.adapter = Adapter(parameters) if "adaptive" in built else None
+        outputs = {"decision": self.logic.decision, "impedance": (self.adapter or self.divider).impedance}
+        ports = {"trip": Out(parameters.zones), "status": Out(STATUS)}
+        ports |= {"parallel": In(signed(SAMPLE_BITS))} if "mutual" in built else {}
+        ports |= {"received": In(1)} if "teleprotection" in built else {}
+        super().__init__(Fir(parameters, relay_banks("mutual" in built)), outputs, ports, channels=len(CHANNELS))
+        self.extras = {name: getattr(self, name) if name in ports else None for name in ("parallel", "received")}
+        names = ("former", "selector", "supervisor", "comparator", "logic", "divider", "adapter")
+        self.cores |= {name: core for name in names if (core := getattr(self, name))}
         self.stages |= {
-            "sequence": (self.former.sequence, len(SEQUENCE)),
-            "loops": (self.former.loops, 3 * len(LOOPS)),
-            "selection": (self.selector.selection, 1),
+            "loops": (self.former.loops, loop_operands(parameters) * len(LOOPS)),
             "inside": (self.comparator.inside, len(LOOPS)),
             "decision": (self.logic.decision, 1),
+            "status": (self.logic.status, 1),
+            "sequence": (self.former.sequence, len(sequence_names(built))),
+            "selection": (self.selector.selection, 1),
+            "guard": (self.supervisor.guard, 1),
             "measured": (self.former.measured, 2 * len(LOOPS)),
             "impedance": (self.divider.impedance, len(LOOPS)),
         }
+        if self.adapter:
+            self.stages |= {"currents": (self.former.currents, 2), "adaptation": (self.adapter.adaptation, 1)}
 
     def elaborate(self, platform: Any) -> Module:
         m = super().elaborate(platform)
         wiring.connect(m, self.fir.phasors, self.former.phasors)
-        wiring.connect(m, self.former.sequence, self.selector.sequence)
         wiring.connect(m, self.former.loops, self.comparator.loops)
-        wiring.connect(m, self.former.measured, self.divider.operands)
-        wiring.connect(m, self.selector.selection, self.logic.selection)
         wiring.connect(m, self.comparator.inside, self.logic.inside)
-        m.d.comb += self.trip.eq(self.decision.payload.trip)
+        wiring.connect(m, self.former.sequence, self.selector.sequence)
+        wiring.connect(m, self.selector.selection, self.supervisor.selection)
+        wiring.connect(m, self.selector.steering, self.former.steering)
+        wiring.connect(m, self.former.measured, self.divider.operands)
+        m.d.comb += [
+            self.trip.eq(self.decision.payload.trip),
+            self.status.eq(self.logic.status.payload),
+            self.logic.status.ready.eq(1),
+        ]
+        if self.extras["parallel"] is not None:
+            m.d.comb += self.fir.samples.payload[-1].eq(self.parallel)
+        if self.adapter:
+            self._connect_adapter(m, self.adapter)
+        else:
+            wiring.connect(m, self.supervisor.guard, self.logic.guard)
         return m
+
+    def refuses(self, m: Module) -> View:
+        """The settings switch on an element that is not built."""
+        bus, refused = self.registers, Signal(reset_less=True)
+        with m.If(bus.write & (bus.address == registers.ELEMENTS.address)):
+            m.d.sync += refused.eq((bus.data & ~registers.element_bits(self.parameters.elements)).any())
+        return refused
+
+    def is_full(self, m: Module) -> View:
+        """`received` is kept until its own sample's decision, so the next sample has to wait for that."""
+        if self.extras["received"] is None:
+            return super().is_full(m)
+        waiting = Signal()
+        m.d.comb += self.logic.received.eq(delayed(m, self.received, ~waiting))
+        m.d.sync += waiting.eq(self.enabled & (waiting | fires(self.samples)) & ~fires(self.decision))
+        return waiting
+
+    def _connect_adapter(self, m: Module, adapter: Adapter) -> None:
+        """The next sample cannot begin until the guard is taken, so the growth that goes with it is there in time."""
+        wiring.connect(m, self.former.currents, adapter.currents)
+        wiring.connect(m, self.divider.impedance, adapter.quotients)
+        guard, adaptation, joined = self.supervisor.guard, adapter.adaptation, self.logic.guard
+        m.d.comb += [
+            joined.payload.eq(guard.payload),
+            joined.valid.eq(guard.valid & adaptation.valid),
+            guard.ready.eq(joined.ready & adaptation.valid),
+            adaptation.ready.eq(joined.ready & guard.valid),
+            self.logic.transfer.eq(adaptation.payload.transfer),
+        ]
+        with m.If(~self.enabled):
+            m.d.sync += self.comparator.growth.eq(0)
+        with m.Elif(fires(adaptation)):
+            m.d.sync += self.comparator.growth.eq(adaptation.payload.growth)

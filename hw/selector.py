@@ -1,5 +1,6 @@
 """The phase selector core."""
 
+from collections.abc import Collection
 from typing import Any
 
 from amaranth import Cat, Module, Signal, signed
@@ -7,42 +8,74 @@ from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Out
 
 from ..model.formats import NARROW_BITS, Parameters
-from ..model.loops import SEQUENCE
+from ..model.loops import sequence_names
 from . import registers
 from .core import Core, Ram, read_rom
-from .formats import View, delayed, narrow, part_of, selection_layout, sequence_layout
+from .formats import SELECTION, STEERING, View, delayed, narrow, part_of, sequence_layout
 from .mac import Mac
 
-_PARTS = 2 * len(SEQUENCE)
-_MIN_CURRENT, _MIN_VOLTAGE = _PARTS, _PARTS + 1
-_STEP = data.StructLayout({"a": range(_PARTS + 2), "b": range(_PARTS + 2), "negate": 1, "last": 1})
+_LEVEL_BITS = 3
+_FIRST_PART = 1 << _LEVEL_BITS
+"""The operands' memory holds the thresholds, then each phasor's two parts."""
 
 Products = list[tuple[int, int]]
 
 
-def _dot(left: str, right: str) -> Products:
-    return [(2 * SEQUENCE.index(left) + part, 2 * SEQUENCE.index(right) + part) for part in range(2)]
+def _tests(built: Collection[str]) -> dict[str, list[tuple[Products, Products]]]:
+    """Each test is "the first sum of products is at least the second"."""
+    place = {name: _FIRST_PART + 2 * index for index, name in enumerate(sequence_names(built))}
+
+    def dot(left: str, right: str) -> Products:
+        return [(place[left] + part, place[right] + part) for part in range(2)]
+
+    def square(name: str) -> Products:
+        return dot(name, name) if name in place else [(level := registers.THRESHOLD_NAMES.index(name), level)]
+
+    def larger(*pairs: tuple[str, str]) -> list[tuple[Products, Products]]:
+        return [(square(left), square(right)) for left, right in pairs]
+
+    def each_current(right: str) -> list[tuple[Products, Products]]:
+        return larger(*((f"I{phase}", right.format(phase)) for phase in "ABC"))
+
+    tests = {
+        "carrying": each_current("min_current"),
+        "steady": each_current("recent I{}"),
+        "grounded": larger(("3I0", "min_current"), ("3I0", "I1/4")),
+        "balanced": larger(("I1/4", "I2")),
+        "has_i2": larger(("I2", "least_change"), ("I2", "I1/8")),
+        "beats_next": [
+            (dot(f"U2{phase}", "U0"), dot(f"U2{following}", "U0")) for phase, following in ("AB", "BC", "CA")
+        ],
+        "spared": [(dot(f"U2{phase}", f"memory {phase}"), []) for phase in "ABC"],
+        "polarised": larger(("memory A", "min_voltage")),
+        "high": larger(("V1", "healthy_voltage")),
+        "skewed": larger(("V2", "min_voltage")),
+        "leads": [(dot("V1", "ahead V1"), [])],
+        "holding": larger(("V1", "sag V1")),
+        "live": larger(("V1", "min_voltage")),
+    }
+    if "loss_of_potential" in built:
+        tests["changed"] = larger(("change I1", "least_change"))
+    if "switch_onto_fault" in built:
+        tests["overcurrent"] = each_current("overcurrent")
+    if "cvt_security" in built:
+        tests["strong"] = each_current("strong_current")
+    if "negative_sequence" in built:
+        tests["behind"] = [([(place["U2A"] + 1, place["I2"])], [(place["U2A"], place["I2"] + 1)])]
+    if "load_encroachment" in built:
+        tests["light"] = larger(("load I1", "I1"))
+        tests["wedge"] = [(dot(edge, "I1"), []) for edge in ("leading V1", "lagging V1")]
+    if "single_pole" in built:
+        for name, others in (("twice_next", "BCA"), ("twice_last", "CAB")):
+            tests[name] = larger(*((f"half I{phase}", f"I{other}") for phase, other in zip("ABC", others, strict=True)))
+    if "mutual" in built:
+        tests["mutual"] = larger(("3I0 limit", "3I0 parallel"))
+    return tests
 
 
-def _square(name: str) -> Products:
-    return _dot(name, name)
-
-
-# Each test is "the first sum of products is at least the second".
-_TESTS: dict[str, list[tuple[Products, Products]]] = {
-    "carrying": [(_square(f"I{phase}"), [(_MIN_CURRENT, _MIN_CURRENT)]) for phase in "ABC"],
-    "steady": [(_square(f"I{phase}"), _square(f"recent I{phase}")) for phase in "ABC"],
-    "grounded": [(_square("3I0"), [(_MIN_CURRENT, _MIN_CURRENT)]), (_square("3I0"), _square("I1/4"))],
-    "balanced": [(_square("I1/4"), _square("I2"))],
-    "beats_next": [(_dot(f"U2{phase}", "U0"), _dot(f"U2{following}", "U0")) for phase, following in ("AB", "BC", "CA")],
-    "spared": [(_dot(f"U2{phase}", f"memory {phase}"), []) for phase in "ABC"],
-    "polarised": [(_square("memory A"), [(_MIN_VOLTAGE, _MIN_VOLTAGE)])],
-}
-
-
-def _program() -> list[dict[str, int]]:
+def _program(tests: dict[str, list[tuple[Products, Products]]]) -> list[dict[str, int]]:
     steps = []
-    for larger, smaller in (test for group in _TESTS.values() for test in group):
+    for larger, smaller in (test for group in tests.values() for test in group):
         terms = larger + smaller
         steps += [
             {"a": a, "b": b, "negate": index >= len(larger), "last": index == len(terms) - 1}
@@ -52,7 +85,10 @@ def _program() -> list[dict[str, int]]:
 
 
 class Selector(Core):
-    """Takes the loop former's `sequence` and says which loops may be believed. One 16×16 multiplier."""
+    """Takes the loop former's `sequence` and says which loops may be believed, with its other findings.
+
+    Once those are taken, it gives the loop former its `steering` for the next sample. One 16×16 multiplier.
+    """
 
     def __init__(self, parameters: Parameters) -> None:
         self._parameters = parameters
@@ -60,17 +96,19 @@ class Selector(Core):
             {
                 "registers": In(registers.port),
                 "sequence": In(stream.Signature(sequence_layout(parameters))),
-                "selection": Out(stream.Signature(selection_layout())),
+                "selection": Out(stream.Signature(SELECTION)),
+                "steering": Out(stream.Signature(STEERING)),
             }
         )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        bus, operand, program = self.registers, self.sequence.payload, _program()
-        operands = Ram(m, "operands", signed(NARROW_BITS), _PARTS + 2)
-        part, counter, running = Signal(range(_PARTS)), Signal(range(len(program))), Signal()
+        tests, parts = _tests(self._parameters.elements), 2 * len(sequence_names(self._parameters.elements))
+        bus, operand, program, depth = self.registers, self.sequence.payload, _program(tests), _FIRST_PART + parts
+        operands = Ram(m, "operands", signed(NARROW_BITS), depth)
+        part, counter, running = Signal(range(depth), init=_FIRST_PART), Signal(range(len(program))), Signal()
         mac = m.submodules.mac = Mac(NARROW_BITS, terms=4, tag=1)
-        holds: View = Signal(data.StructLayout({name: len(group) for name, group in _TESTS.items()}))
+        holds: View = Signal(data.StructLayout({name: len(group) for name, group in tests.items()}))
 
         with m.FSM():
             with m.State("load"):
@@ -78,8 +116,8 @@ class Selector(Core):
                 m.d.comb += self.sequence.ready.eq(part[0])
                 with m.If(self.sequence.valid):
                     m.d.sync += [part.eq(part + 1), self.selection.payload.filling.eq(operand.filling)]
-                    with m.If(part == _PARTS - 1):
-                        m.d.sync += [part.eq(0), counter.eq(0)]
+                    with m.If(part == depth - 1):
+                        m.d.sync += [part.eq(_FIRST_PART), counter.eq(0)]
                         m.next = "run"
             with m.State("run"):
                 m.d.comb += running.eq(1)
@@ -96,12 +134,18 @@ class Selector(Core):
             with m.State("deliver"):
                 m.d.comb += self.selection.valid.eq(1)
                 with m.If(self.selection.ready):
+                    m.next = "steer"
+            with m.State("steer"):
+                m.d.comb += self.steering.valid.eq(1)
+                with m.If(self.steering.ready):
                     m.next = "load"
-        with m.If(registers.THRESHOLDS.hit(bus, 1)):
-            operands.write(_MIN_CURRENT + bus.address[0], bus.data)
+        with m.If(registers.THRESHOLDS.hit(bus, _LEVEL_BITS)):
+            operands.write(bus.address[:_LEVEL_BITS], bus.data)
 
-        step = read_rom(m, "program", _STEP, program, counter)
+        layout = data.StructLayout({"a": range(depth), "b": range(depth), "negate": 1, "last": 1})
+        step, found = read_rom(m, "program", layout, program, counter), self.selection.payload
         m.d.comb += [
+            self.steering.payload.eq(Cat(~(found.dead | found.sagging | found.filling), found.leads, found.mutual)),
             mac.valid.eq(delayed(m, delayed(m, running, reset_less=False), reset_less=False)),
             mac.tag.eq(delayed(m, delayed(m, counter == len(program) - 1))),
             mac.a.eq(operands.read(step.a)),
@@ -119,9 +163,29 @@ class Selector(Core):
         single = holds.grounded.all().replicate(3) & odd_one & ~holds.spared
         pair = (holds.spared.rotate_left(1) | holds.balanced.replicate(3)) & (single == 0).replicate(3)
         out = self.selection.payload
+        unbalanced: View = Cat(holds.grounded.all(), holds.has_i2.all()).any()
         m.d.sync += [
             out.selected.eq(Cat(single & holds.carrying, pair & holds.carrying & holds.carrying.rotate_right(1))),
             out.steady.eq(Cat(holds.steady, holds.steady & holds.steady.rotate_right(1))),
             out.carrying.eq(holds.carrying),
             out.polarised.eq(holds.polarised),
+            out.unbalanced.eq(unbalanced),
+            out.healthy.eq(holds.high & ~holds.skewed),
+            out.leads.eq(holds.leads),
+            out.skewed.eq(holds.skewed),
+            out.sagging.eq(~holds.holding),
+            out.dead.eq(~holds.live),
         ]
+        optional = {
+            "changed": lambda: out.changed.eq(holds.changed),
+            "overcurrent": lambda: out.overcurrent.eq(holds.overcurrent.any()),
+            "strong": lambda: out.strong.eq(holds.strong.any()),
+            "behind": lambda: [
+                out.forward.eq(holds.has_i2.all() & ~holds.behind),
+                out.reverse.eq(holds.has_i2.all() & holds.behind),
+            ],
+            "light": lambda: out.loaded.eq(holds.light & ~holds.wedge.xor() & ~unbalanced),
+            "twice_next": lambda: out.lopsided.eq((holds.twice_next & holds.twice_last).any()),
+            "mutual": lambda: out.mutual.eq(holds.mutual),
+        }
+        m.d.sync += [finding() for test, finding in optional.items() if test in holds.shape().members]

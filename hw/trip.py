@@ -2,70 +2,136 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
 from ..model.formats import COUNT_BITS, LOOPS, TIMER_BITS, Parameters
-from . import registers
+from . import registers, swing
 from .core import Core, fires
-from .formats import View, decision_layout, delayed, held, inside_layout, selection_layout
+from .formats import GUARD, STATUS, View, decision_layout, delayed, held, inside_layout
+from .registers import LogicSettings
+from .timers import Timers, after
 
 
 class TripLogic(Core):
-    """Takes six loops' zones and one selection, in any order, and gives each zone's pickup and trip.
+    """Takes six loops' zones, and gives a `decision` and a `status`. Then it takes the `guard` for the next sample.
 
-    The decision's payload holds between samples, so its bits can drive pins. No multipliers.
+    `transfer` is read with the guard, and `received` must stand still until the decision. Both payloads hold between
+    samples, so their bits can drive pins. No multipliers.
     """
 
     def __init__(self, parameters: Parameters) -> None:
-        self._zones = parameters.zones
+        self._parameters = parameters
         super().__init__(
             {
                 "registers": In(registers.port),
                 "inside": In(stream.Signature(inside_layout(parameters))),
-                "selection": In(stream.Signature(selection_layout())),
+                "guard": In(stream.Signature(GUARD)),
+                "transfer": In(1),
+                "received": In(1),
                 "decision": Out(stream.Signature(decision_layout(parameters))),
+                "status": Out(stream.Signature(STATUS)),
             }
         )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        inside, loops = held(len(LOOPS) * self._zones, "inside"), Signal(range(len(LOOPS) + 1))
-        counting, tripping = Signal(), Signal()
-        m.d.comb += self.inside.ready.eq(loops != len(LOOPS))
-        with m.If(fires(self.inside)):
-            m.d.sync += [inside.eq(Cat(inside[self._zones :], self.inside.payload.zones)), loops.eq(loops + 1)]
+        zones, areas = self._parameters.zones, self._parameters.areas
+        timers, setting = Timers(m), LogicSettings(m, self.registers, self._parameters)
+        inside, counting = self._sequence(m, timers, setting)
+        guard = GUARD(delayed(m, self.guard.payload.as_value(), fires(self.guard), reset_less=False))
+        status: View = Signal(STATUS)
+        for name in ("open_poles", "fuse_blown", "closing", "forward", "reverse", "loaded"):
+            m.d.comb += status[name].eq(guard[name])
+        if setting.built("adaptive"):
+            m.d.comb += status.transfer.eq(
+                delayed(m, self.transfer & setting.on("adaptive"), fires(self.guard), reset_less=False)
+            )
+        if setting.built("power_swing"):
+            boxes = [inside[area::areas] for area in range(zones, areas)]
+            m.d.comb += status.swing.eq(swing.swing_blocks(timers, boxes, guard, setting))
 
-        with m.FSM():
-            with m.State("collect"):
-                with m.If((loops == len(LOOPS)) & self.selection.valid):
-                    m.next = "count"
-            with m.State("count"):
-                m.d.comb += counting.eq(1)
-                m.next = "trip"
-            with m.State("trip"):
-                m.d.comb += [tripping.eq(1), self.selection.ready.eq(1)]
-                m.d.sync += loops.eq(0)
-                m.next = "deliver"
-            with m.State("deliver"):
-                m.d.comb += self.decision.valid.eq(1)
-                with m.If(self.decision.ready):
-                    m.next = "collect"
-
+        believed = _believed(timers, [inside[zone::areas] for zone in range(zones)], guard, setting)
+        allowed = _allowed(timers, guard, status, setting, zones)
         security = registers.SECURITY.storage(m, self.registers, COUNT_BITS)
-        for zone in range(self._zones):
-            self._zone(m, zone, inside[zone :: self._zones], security, counting, tripping)
+        counted = [
+            self._count(m, zone, believed[zone], allowed[zone], guard, security, counting) for zone in range(zones)
+        ]
+        pickup, sure, expired = (Cat(each) for each in zip(*counted, strict=True))
+
+        piloted = Const(0, zones)
+        if setting.built("cvt_security"):
+            m.d.comb += status.cvt_hold.eq(guard.weak & pickup[0] & ~timers.on_delay(pickup[0], setting["cvt_delay"]))
+        if setting.built("switch_onto_fault"):
+            hurried = guard.closing & (sure & setting["closing_zones"]).any()
+            m.d.comb += status.closing_trip.eq((pickup[0] & guard.closed_onto_fault) | hurried)
+        if setting.built("teleprotection"):
+            permitted = self._teleprotection(m, timers, pickup, status, setting)
+            piloted = sure & setting["pilot_zones"] & permitted.replicate(zones)
+            m.d.comb += status.pilot_trip.eq(piloted.any())
+        timed = sure & expired & ~Cat(status.cvt_hold, Const(0, zones - 1))
+        firing = timers.staged(timed | piloted | status.closing_trip)
+
+        flowing: View = guard.carrying.any()
+        if setting.built("single_pole"):
+            quick, slow = timers.staged(piloted | timed[0]), timers.staged(timed[1:].any())
+            loops = Cat((Cat(each[loop] for each in believed) & quick).any() for loop in range(len(LOOPS)))
+            takes_all = timers.staged((slow & ~quick.any()) | status.closing_trip)
+            poles = _poles(timers, timers.staged(loops), firing.any(), takes_all, pickup, guard, setting)
+            flowing = Mux(setting.on("single_pole"), poles.any(), flowing)
+        else:
+            poles = Const(0, 3)
+        trip = firing | (self.decision.payload.trip & (pickup | flowing.replicate(zones)))
+        m.d.comb += status.poles.eq(Mux(setting.on("single_pole"), poles, trip.any().replicate(3)))
+        with m.If(timers.tick):
+            m.d.sync += [self.decision.payload.trip.eq(trip), self.status.payload.eq(status)]
+        m.d.comb += self.decision.payload.pickup.eq(pickup)
         return m
 
-    def _zone(self, m: Module, zone: int, inside: View, security: View, counting: View, tripping: View) -> None:
-        selection = self.selection.payload
-        picked_up, tripped = self.decision.payload.pickup[zone], self.decision.payload.trip[zone]
-        believed = inside & selection.selected
-        sealed = picked_up & selection.carrying.all()
-        seen = delayed(m, ~selection.filling & Mux(selection.polarised, believed.any(), sealed))
-        firm_now = Mux(selection.polarised, (believed & selection.steady).any(), sealed & selection.steady.all())
-        firm = delayed(m, ~selection.filling & firm_now)
+    def _sequence(self, m: Module, timers: Timers, setting: LogicSettings) -> tuple[View, View]:
+        """Every loop's areas, and the pulse on which the zones count. It also drives the tick."""
+        areas = self._parameters.areas
+        inside, loops = held(len(LOOPS) * areas, "inside"), Signal(range(len(LOOPS)))
+        complete = Signal()
+        counting = after(m, complete, 2 + setting.built("single_pole"))
+        staging = 2 + 2 * setting.built("teleprotection") + 4 * setting.built("single_pole")
+        m.d.comb += timers.tick.eq(
+            after(m, counting, max(staging, swing.SETTLING_CLOCKS * setting.built("power_swing")))
+        )
+        with m.FSM():
+            with m.State("collect"):
+                m.d.comb += self.inside.ready.eq(1)
+                with m.If(self.inside.valid):
+                    m.d.sync += [inside.eq(Cat(inside[areas:], self.inside.payload.zones)), loops.eq(loops + 1)]
+                    with m.If(loops == len(LOOPS) - 1):
+                        m.d.comb += complete.eq(1)
+                        m.d.sync += loops.eq(0)
+                        m.next = "decide"
+            with m.State("decide"):
+                with m.If(timers.tick):
+                    m.next = "decision"
+            for state, following in (("decision", "status"), ("status", "guard")):
+                with m.State(state):
+                    m.d.comb += getattr(self, state).valid.eq(1)
+                    with m.If(getattr(self, state).ready):
+                        m.next = following
+            with m.State("guard"):
+                m.d.comb += self.guard.ready.eq(1)
+                with m.If(self.guard.valid):
+                    m.next = "collect"
+        return inside, counting
+
+    def _count(
+        self, m: Module, zone: int, believed: View, allowed: View, guard: View, security: View, counting: View
+    ) -> tuple[View, View, View]:
+        """Whether a zone is picked up, whether this sample confirms it, and whether its time has run out."""
+        picked_up = Signal()
+        overcurrent = guard.closed_onto_fault & (zone == 0)
+        sealed = picked_up & guard.carrying.all()
+        seen = delayed(m, overcurrent | (allowed & Mux(guard.polarised, believed.any(), sealed)))
+        firm_now = Mux(guard.polarised, (believed & guard.steady).any(), sealed & guard.steady.all())
+        firm = delayed(m, overcurrent | (allowed & firm_now))
 
         # `run` is how long the evidence will have disagreed with the pickup, if it does at this sample.
         run, remaining = Signal(COUNT_BITS, init=1), held(TIMER_BITS, "remaining")
@@ -80,5 +146,51 @@ class TripLogic(Core):
                 m.d.sync += remaining.eq(delay)
             with m.Elif(~expired):
                 m.d.sync += remaining.eq(remaining - 1)
-        with m.If(tripping):
-            m.d.sync += tripped.eq((picked_up & firm & expired) | (tripped & (picked_up | selection.carrying.any())))
+        return picked_up, picked_up & firm, expired
+
+    def _teleprotection(self, m: Module, timers: Timers, pickup: View, status: View, setting: LogicSettings) -> View:
+        behind, sends, ahead = (
+            (pickup & setting[name]).any() for name in ("reverse_zones", "sending_zones", "pilot_zones")
+        )
+        blocks, is_on = setting["pilot_blocks"], setting.on("teleprotection")
+        held_off = timers.staged(timers.off_delay(behind, setting["pilot_reversal"]))
+        m.d.comb += status.send.eq(is_on & Mux(blocks, held_off, sends & ~held_off))
+        return timers.staged(
+            is_on & timers.on_delay(ahead & ~held_off & (self.received ^ blocks), setting["pilot_wait"])
+        )
+
+
+def _believed(timers: Timers, inside: list[View], guard: View, setting: LogicSettings) -> list[View]:
+    """For each zone, a bit per loop."""
+    believed = [each & guard.selected for each in inside]
+    if not setting.built("single_pole"):
+        return believed
+    two = Cat((each[:3] & each[:3].rotate_left(1)).any() for each in believed).any()
+    distrusted = timers.staged(two & guard.open_poles.any())
+    return [Cat(each[:3] & ~distrusted.replicate(3), each[3:]) for each in believed]
+
+
+def _allowed(timers: Timers, guard: View, status: View, setting: LogicSettings, zones: int) -> View:
+    blocked = Mux(~guard.measuring | guard.fuse_blown | guard.loaded, (1 << zones) - 1, 0)
+    for element, blocks, mask in (
+        ("negative_sequence", guard.reverse, "forward_zones"),
+        ("negative_sequence", guard.forward, "reverse_zones"),
+        ("power_swing", status.swing, "swing_zones"),
+        ("adaptive", status.transfer, "adaptive_zones"),
+    ):
+        if setting.built(element):
+            blocked = Mux(blocks, setting[mask], 0) | blocked
+    return timers.staged(~blocked)
+
+
+def _poles(
+    timers: Timers, loops: View, firing: View, takes_all: View, pickup: View, guard: View, setting: LogicSettings
+) -> View:
+    ground = loops[:3]
+    is_single = ground.any() & ~(ground & ground.rotate_left(1)).any() & ~loops[3:].any() & ~takes_all
+    released = timers.staged(~guard.carrying & ~pickup.any().replicate(3))
+    own = timers.staged(timers.latch(ground & is_single.replicate(3), released))
+    just_released = (timers.previous(own) & ~own).any()
+    reclaiming = timers.off_delay(guard.open_poles.any() | just_released, setting["reclaim"])
+    three = timers.staged(firing & (timers.staged(~is_single) | reclaiming | (own & own.rotate_left(1)).any()))
+    return timers.staged(own | timers.latch(three.replicate(3), released))

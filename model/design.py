@@ -7,25 +7,32 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .comparator import ComparatorDesign, ComparatorWords
+from .adapter import FACTOR_FRACTION, LOAD_RANGE_BITS, REFRESH_UNIT, AdapterWords
+from .comparator import LARGEST, ComparatorDesign, ComparatorWords
 from .errors import InputError
 from .filter_settings import Filter
 from .filters import design_taps
 from .fir import FirDesign, FirWords
-from .formats import COUNT_BITS, TIMER_BITS, Parameters
+from .formats import ELEMENTS, NARROW_BITS, Parameters
 from .frontend import FULL_SCALE
-from .loops import Average, LoopDesign, LoopWords
+from .logic_design import design_logic
+from .logic_words import LogicWords
+from .loops import LoopDesign, LoopWords
+from .memory import Average
 from .meter import MeterCore
 from .recursive_dft import twiddle_words
-from .selector import SelectorDesign, SelectorWords
+from .selector import Levels, SelectorDesign, SelectorWords, quantise_levels
 from .settings import Line, MeterSettings, Settings
-from .trip import TripWords
 from .walsh import WalshWords
+from .zones import design_comparator, right_sides_ohm
 
 _MIN_MEMORY_PU = 0.1
+_HEALTHY_PU = 0.7
 _RECENT_CYCLES = 0.25
 _FALLING_BELOW = 0.95
 _LARGEST_REACTANCE = 3.99  # a coefficient's range; any point up to mid-line serves phase selection
+_TRACKING_PER_CYCLE = 0.01
+"""How fast the tracked frequency may move, as a share of the rated: 25 Hz/s at 50 Hz."""
 
 
 @dataclass(frozen=True)
@@ -47,8 +54,8 @@ class Scale:
         return self.volts / self.amps
 
     def per_channel(self, channels: int) -> NDArray[np.float64]:
-        """Voltages come first, then as many currents."""
-        return np.repeat([self.volts, self.amps], channels // 2)
+        """Voltages come first, then as many currents, or one more."""
+        return np.repeat([self.volts, self.amps], [channels // 2, channels - channels // 2])
 
 
 @dataclass(frozen=True)
@@ -59,7 +66,8 @@ class RelayWords:
     loops: LoopWords
     selector: SelectorWords
     comparator: ComparatorWords
-    trip: TripWords
+    adapter: AdapterWords[int]
+    logic: LogicWords
 
 
 @dataclass(frozen=True)
@@ -68,17 +76,40 @@ class RelayDesign:
     loops: LoopDesign
     selector: SelectorDesign
     comparator: ComparatorDesign
-    trip: TripWords
+    adapter: AdapterWords[float]
+    logic: LogicWords
 
-    def quantise(self, parameters: Parameters) -> RelayWords:
-        if len(self.trip.delays) > parameters.zones:
-            raise InputError(f"there are {len(self.trip.delays)} [[zone]] tables and the relay has {parameters.zones}")
+    def fitting_parameters(self) -> Parameters:
+        """The basic build if it can run this, or else the full one; with room for the filter."""
+        basic = self.fir.fitting_parameters()
+        rows = self.comparator.quantise(Parameters.full()).rows
+        fits = self.logic.elements <= basic.elements and len(rows) <= basic.comparators
+        return basic if fits else Parameters.full(max_taps=basic.max_taps)
+
+    def quantise(self, parameters: Parameters, *, only_to_check: bool = False) -> RelayWords:
+        """Refuses what the build cannot do. An ellipse passes `only_to_check`, because the float model has it."""
+        if len(self.logic.delays) > parameters.zones:
+            raise InputError(f"there are {len(self.logic.delays)} [[zone]] tables and the relay has {parameters.zones}")
+        if lacking := [name for name in ELEMENTS if name in self.logic.elements - parameters.elements]:
+            raise InputError(
+                f"the settings use {' and '.join(lacking)}, which this build lacks; "
+                "switch that off, or use a build that has it"
+            )
+        for area in self.comparator.zones:
+            if area.regions[0].ellipses and not only_to_check:
+                raise InputError(
+                    f"{area.name} needs an ellipse, which only the float model has; use --engine float, or a lens"
+                )
         return RelayWords(
             fir=self.fir.quantise(parameters),
             loops=self.loops.quantise(),
-            selector=self.selector.quantise(),
+            selector=quantise_levels(self.selector),
             comparator=self.comparator.quantise(parameters),
-            trip=self.trip,
+            adapter=AdapterWords(
+                **{name: min(round(value), LARGEST) for name, value in vars(self.adapter).items()}
+                | {"refresh": self.adapter.refresh}
+            ),
+            logic=self.logic,
         )
 
 
@@ -120,38 +151,66 @@ def meter_words(settings: MeterSettings, core: MeterCore, parameters: Parameters
 
 
 def design_relay(settings: Settings) -> RelayDesign:
-    line, scale, per_cycle = settings.line, Scale.of(settings), settings.sampling.samples_per_cycle
+    scale = Scale.of(settings)
+    comparator, levels = design_comparator(settings, scale.ohms), _design_levels(settings, scale)
     return RelayDesign(
         fir=design_fir(settings, for_relay=True),
-        loops=LoopDesign(
-            acb=settings.system.phase_rotation == "ACB",
-            k0=line.k0,
-            turn=cmath.exp(2j * math.pi / per_cycle),
-            memory=Average.over(settings.security.memory_cycles * per_cycle),
-            recent=Average.over(_RECENT_CYCLES * per_cycle, gain=_FALLING_BELOW),
-            x2=min(line.x1_ohm / scale.ohms / 2, _LARGEST_REACTANCE),
-            x0=min(line.x0_ohm / scale.ohms / 6, _LARGEST_REACTANCE),
-        ),
-        selector=SelectorDesign(
-            min_current=settings.security.min_current_percent / 100 * settings.system.peak_amps / scale.amps,
-            min_voltage=_MIN_MEMORY_PU * settings.system.peak_volts / scale.volts,
-        ),
-        comparator=ComparatorDesign.mho([zone.reach_ohm(line) / scale.ohms for zone in settings.zone]),
-        trip=_design_trip(settings),
+        loops=_design_loops(settings, scale),
+        selector=levels,
+        comparator=comparator,
+        adapter=_design_adapter(settings, comparator.growth_scale, scale, levels.min_current),
+        logic=design_logic(settings),
     )
 
 
-def _design_trip(settings: Settings) -> TripWords:
-    security = max(round(settings.security.pickup_cycles * settings.sampling.samples_per_cycle), 2)
-    if security >= 1 << COUNT_BITS:
-        most = ((1 << COUNT_BITS) - 1) / settings.sampling.samples_per_cycle
-        raise InputError(f"[security] pickup_cycles is too large for its register; at this rate the most is {most:.2f}")
-    # Rounded up, so that no timer expires early.
-    delays = tuple(math.ceil(round(zone.delay_ms * settings.rate_hz / 1000, 6)) for zone in settings.zone)
-    for number, delay in enumerate(delays, 1):
-        if delay >= 1 << TIMER_BITS:
-            most = math.floor(((1 << TIMER_BITS) - 1) / settings.rate_hz * 1000)
-            raise InputError(
-                f"[[zone]] {number} delay_ms is too large for its register; at this rate the most is {most}"
-            )
-    return TripWords(security, delays)
+def _design_loops(settings: Settings, scale: Scale) -> LoopDesign:
+    line, per_cycle = settings.line, settings.sampling.samples_per_cycle
+    mutual, load = settings.mutual, settings.load_encroachment
+    return LoopDesign(
+        acb=settings.system.phase_rotation == "ACB",
+        k0=line.k0,
+        turn=cmath.exp(2j * math.pi / per_cycle),
+        slip_step=2 * math.pi * _TRACKING_PER_CYCLE / per_cycle**2,
+        memory=Average.over(settings.security.memory_cycles * per_cycle),
+        recent=Average.over(_RECENT_CYCLES * per_cycle, gain=_FALLING_BELOW),
+        x2=min(line.x1_ohm / scale.ohms / 2, _LARGEST_REACTANCE),
+        x0=min(line.x0_ohm / scale.ohms / 6, _LARGEST_REACTANCE),
+        km=complex(mutual.rm_ohm, mutual.xm_ohm or 0) / (3 * line.z1) * mutual.enabled,
+        mutual_limit=mutual.limit_percent / 100,
+        load_admittance=scale.ohms / (load.load_ohm or math.inf) * load.enabled,
+        wedge=cmath.rect(1, math.radians(90 - load.angle_deg)),
+    )
+
+
+def _design_levels(settings: Settings, scale: Scale) -> SelectorDesign:
+    volts, amps = settings.system.peak_volts / scale.volts, settings.system.peak_amps / scale.amps
+    min_current, closing = settings.security.min_current_percent / 100 * amps, settings.switch_onto_fault
+    # The least that a fault at the line's end draws through this source, whatever its type.
+    line = settings.line
+    source = settings.cvt_security.source_ratio * abs(line.z1)
+    loop_ohm = max((source + abs(line.z1)) * 2 / math.sqrt(3), source + abs(2 * line.z1 + line.z0) / 3)
+    return Levels(
+        min_current=min_current,
+        min_voltage=_MIN_MEMORY_PU * volts,
+        healthy_voltage=_HEALTHY_PU * volts,
+        least_change=min_current / 2,
+        overcurrent=closing.current_percent / 100 * amps * closing.enabled,
+        strong_current=volts / (loop_ohm / scale.ohms),
+    )
+
+
+def _design_adapter(settings: Settings, growth_scale: int, scale: Scale, least_load: float) -> AdapterWords[float]:
+    """Every adaptive side grows by the same ohms, so the zones keep their order. Each rule takes its safest side."""
+    chosen, sides = settings.adaptive, np.array(right_sides_ohm(settings) or [0]) / scale.ohms * growth_scale
+    return AdapterWords(
+        load_shift=max(growth_scale.bit_length() - 1 - LOAD_RANGE_BITS, 0),
+        right_side=sides.max() / 2**LOAD_RANGE_BITS,
+        export_factor=chosen.export_factor * 2**FACTOR_FRACTION,
+        import_growth=min(chosen.import_factor, chosen.most_growth_percent / 100) * sides.min(),
+        most_growth=chosen.most_growth_percent / 100 * sides.min(),
+        fault_growth=chosen.in_fault_percent / 100 * sides.min(),
+        radius=chosen.detector_percent / 100 * 2 ** (NARROW_BITS - 1),
+        least_load=least_load,
+        settle=math.ceil(chosen.settle_cycles * settings.sampling.samples_per_cycle),
+        refresh=min(math.ceil(chosen.refresh_s * settings.rate_hz / REFRESH_UNIT), (1 << NARROW_BITS) - 1),
+    )

@@ -4,6 +4,7 @@ Signals are measured in converter counts. A complex integer is an array whose la
 imaginary part. Every shift to the right rounds towards minus infinity.
 """
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,25 @@ Stage = dict[str, Ints]
 CHANNELS = ("VA", "VB", "VC", "IA", "IB", "IC")
 LOOPS = ("AG", "BG", "CG", "AB", "BC", "CA")
 
+PARALLEL, RECEIVED = 6, 7
+"""The columns after the six channels: a parallel line's residual current, and the teleprotection input."""
+
+ELEMENTS = (
+    "loss_of_potential",
+    "switch_onto_fault",
+    "cvt_security",
+    "negative_sequence",
+    "load_encroachment",
+    "power_swing",
+    "mutual",
+    "single_pole",
+    "teleprotection",
+    "adaptive",
+)
+"""What a build may leave out, each named as its table in the settings. The order is that of a register's bits."""
+BASIC_ELEMENTS = frozenset({"loss_of_potential", "switch_onto_fault", "cvt_security"})
+SWING_AREAS = ("outer", "inner", "core")
+
 SAMPLE_BITS = 16
 HEADROOM_BITS = 2
 NARROW_BITS = 16
@@ -30,6 +50,7 @@ MOST_TAPS = 1024
 SETTLE_BITS = 12
 COUNT_BITS = 8
 TIMER_BITS = 16
+SHORT_TIMER_BITS = 12
 
 
 @dataclass(frozen=True)
@@ -38,12 +59,21 @@ class Parameters:
 
     max_taps: int = 128
     zones: int = 4
-    comparators: int = 16
+    comparators: int = 32
     tap_bits: int = 16
     phasor_bits: int = 24
     quotient_bits: int = 18
+    elements: frozenset[str] = BASIC_ELEMENTS
+
+    @classmethod
+    def full(cls, **others: int) -> "Parameters":
+        """With every optional element."""
+        return cls(**{"comparators": 64, **others}, elements=frozenset(ELEMENTS))
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "elements", frozenset(self.elements))
+        if unknown := self.elements - set(ELEMENTS):
+            raise ValueError(f"elements should be among {', '.join(ELEMENTS)}, and {min(unknown)!r} is not")
         limits = {
             "max_taps": (4, MOST_TAPS),
             "zones": (1, 8),
@@ -60,6 +90,11 @@ class Parameters:
                 raise ValueError(f"{name} must be a power of two, not {value}")
         if self.tap_fraction < self.phasor_fraction:
             raise ValueError(f"{self.tap_bits}-bit taps cannot fill a {self.phasor_bits}-bit phasor")
+
+    @property
+    def areas(self) -> int:
+        """How many shapes the comparator tells apart: the zones, then SWING_AREAS."""
+        return self.zones + len(SWING_AREAS) * ("power_swing" in self.elements)
 
     @property
     def phasor_fraction(self) -> int:
@@ -106,6 +141,15 @@ def times_conjugate(left: Ints, right: Ints) -> Ints:
 
 def to_ints(values: NDArray | complex) -> Ints:
     return np.rint(np.stack([np.real(values), np.imag(values)], axis=-1)).astype(np.int64)
+
+
+def any_of(flags: Flags, axis: int = 1) -> Flags:
+    """Along a short axis, where this is many times quicker than NumPy's own reduction."""
+    return functools.reduce(np.logical_or, np.moveaxis(flags, axis, 0))
+
+
+def all_of(flags: Flags, axis: int = 1) -> Flags:
+    return functools.reduce(np.logical_and, np.moveaxis(flags, axis, 0))
 
 
 def pack(flags: Flags) -> Ints:

@@ -1,38 +1,55 @@
-"""Phase selection and supervision: which loops may be believed at each sample. docs/relay.md gives the reasons."""
+"""Phase selection, and the other tests of a single sample. docs/relay.md and docs/supervision.md give the reasons."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import asdict, dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .divider import MIN_CURRENT_BITS
 from .errors import InputError
-from .formats import NARROW_BITS, Complexes, Flags, Ints, Parameters, dot, narrow
+from .formats import NARROW_BITS, Complexes, Flags, Ints, Parameters, any_of, dot, narrow, times_j
+
+Number = TypeVar("Number", int, float)
+_HIGHEST = 2 ** (NARROW_BITS - 1) - 1
 
 
 @dataclass(frozen=True)
-class SelectorWords:
-    min_current: int
-    min_voltage: int
+class Levels(Generic[Number]):
+    """Peak values, in counts."""
+
+    min_current: Number
+    min_voltage: Number
+    """A memory or a line below this is dead, and a negative sequence above it is not healthy."""
+    healthy_voltage: Number
+    least_change: Number
+    """The smallest current that shows a disturbance."""
+    overcurrent: Number
+    strong_current: Number
+    """A fault that draws this has a strong source behind it."""
 
 
-@dataclass(frozen=True)
-class SelectorDesign:
-    min_current: float
-    min_voltage: float
+SelectorWords = Levels[int]
+SelectorDesign = Levels[float]
 
-    def quantise(self) -> SelectorWords:
-        if not 2**MIN_CURRENT_BITS <= self.min_current < 2 ** (NARROW_BITS - 1) - 1:
-            raise InputError(
-                f"[security] min_current_percent comes to {self.min_current:.1f} converter counts, outside its "
-                "register's 4 to 32766; change it or [sampling] current_range_pu"
-            )
-        return SelectorWords(round(self.min_current), round(self.min_voltage))
+
+def quantise_levels(design: SelectorDesign) -> SelectorWords:
+    if not 2**MIN_CURRENT_BITS <= design.min_current < _HIGHEST:
+        raise InputError(
+            f"[security] min_current_percent comes to {design.min_current:.1f} converter counts, outside its "
+            "register's 4 to 32766; change it or [sampling] current_range_pu"
+        )
+    if design.overcurrent > _HIGHEST:
+        raise InputError("[switch_onto_fault] current_percent is beyond the converter's [sampling] current_range_pu")
+    # A converter that clips has seen a strong source.
+    return Levels(**{name: min(round(level), _HIGHEST) for name, level in asdict(design).items()})
 
 
 @dataclass(frozen=True)
 class Selection:
+    """A finding that only an optional element needs is false in a build without it."""
+
     selected: Flags
     """Per loop: it is one of the faulted loops, and its phases carry current."""
     steady: Flags
@@ -41,42 +58,113 @@ class Selection:
     """Per phase."""
     polarised: Flags
     """The voltage memory is large enough to give a direction."""
+    filling: Flags
+    unbalanced: Flags
+    """The currents are."""
+    healthy: Flags
+    """The voltages are large and balanced."""
+    leads: Flags
+    """The voltage turns faster than the tracked frequency."""
+    skewed: Flags
+    """The voltages are unbalanced."""
+    sagging: Flags
+    """They have fallen suddenly."""
+    changed: Flags
+    """The positive-sequence current has."""
+    dead: Flags
+    """The positive-sequence voltage is next to nothing."""
+    overcurrent: Flags
+    strong: Flags
+    forward: Flags
+    """By the negative sequence."""
+    reverse: Flags
+    loaded: Flags
+    """The impedance is a load's."""
+    lopsided: Flags
+    """One phase carries twice as much as either other."""
+    mutual: Flags
+    """The parallel line's residual may be added."""
 
 
-def select_float(sequence: Complexes, design: SelectorDesign) -> Selection:
-    return _select(sequence, lambda left, right: np.real(left * right.conj()), design.min_current, design.min_voltage)
+def shares_residual(limit_squared: NDArray, parallel_squared: NDArray) -> Flags:
+    return limit_squared >= parallel_squared
 
 
-def select_fixed(sequence: Ints, words: SelectorWords, parameters: Parameters) -> Selection:
-    return _select(narrow(sequence, parameters), dot, words.min_current, words.min_voltage)
-
-
-def _select(
-    sequence: NDArray, inner: Callable[[NDArray, NDArray], NDArray], min_current: float, min_voltage: float
+def select_float(
+    sequence: dict[str, Complexes], fills: Flags, design: SelectorDesign, elements: Collection[str]
 ) -> Selection:
-    currents, recent, residual, quarter_i1, i2, u2, u0, memory = np.split(sequence, [3, 6, 7, 8, 9, 12, 13], axis=1)
+    named = sequence | {"j I2": 1j * sequence["I2"]}
+    return _select(lambda left, right: np.real(named[left] * named[right].conj()), fills, design, elements)
 
-    def square(values: NDArray) -> NDArray:
-        return inner(values, values)
 
-    def following(per_phase: NDArray, by: int = 1) -> NDArray:
-        return np.roll(per_phase, -by, axis=1)
+def select_fixed(sequence: dict[str, Ints], fills: Flags, words: SelectorWords, parameters: Parameters) -> Selection:
+    named = {name: narrow(values, parameters) for name, values in sequence.items()}
+    named["j I2"] = times_j(named["I2"])
+    return _select(lambda left, right: dot(named[left], named[right]), fills, words, parameters.elements)
 
-    carrying = square(currents) >= min_current**2
-    steady = square(currents) >= square(recent)
-    grounded = (square(residual) >= min_current**2) & (square(residual) >= square(quarter_i1))
-    balanced = square(quarter_i1) >= square(i2)
+
+def _select(inner: Callable[[str, str], NDArray], fills: Flags, levels: Levels, built: Collection[str]) -> Selection:
+    def square(name: str) -> NDArray:
+        return inner(name, name)
+
+    def per_phase(left: str, right: str) -> NDArray:
+        return np.stack([inner(left.format(phase), right.format(phase)) for phase in "ABC"], axis=1)
+
+    def following(values: NDArray, by: int = 1) -> NDArray:
+        return np.roll(values, -by, axis=1)
+
+    currents, residual, i2, v1, v2 = per_phase("I{}", "I{}"), *map(square, ("3I0", "I2", "V1", "V2"))
+    carrying = currents >= levels.min_current**2
+    steady = currents >= per_phase("recent I{}", "recent I{}")
+    grounded = (residual >= levels.min_current**2) & (residual >= square("I1/4"))
+    balanced, has_i2 = square("I1/4") >= i2, (i2 >= levels.least_change**2) & (i2 >= square("I1/8"))
     # U2 and U0 are in phase for the odd phase out: A, in both an AG and a BCG fault.
-    alignment = inner(u2, u0)
+    alignment = per_phase("U2{}", "U0")
     beats_next = alignment >= following(alignment)
     odd_one = beats_next & ~following(beats_next, 2)
     # That phase's U2 opposes its memory if the phase is faulted, and supports it if the other two are.
-    spared = inner(u2, memory) >= 0
-    single = grounded & odd_one & ~spared
-    pair = (following(spared, 2) | balanced) & ~single.any(axis=1, keepdims=True)
+    spared = per_phase("U2{}", "memory {}") >= 0
+    single = grounded[:, None] & odd_one & ~spared
+    pair = (following(spared, 2) | balanced[:, None]) & ~any_of(single)[:, None]
+    unbalanced, skewed = grounded | has_i2, v2 >= levels.min_voltage**2
+
+    changed = overcurrent = strong = forward = reverse = loaded = lopsided = mutual = np.zeros_like(fills)
+    if "loss_of_potential" in built:
+        changed = square("change I1") >= levels.least_change**2
+    if "switch_onto_fault" in built:
+        overcurrent = any_of(currents >= levels.overcurrent**2)
+    if "cvt_security" in built:
+        strong = any_of(currents >= levels.strong_current**2)
+    if "negative_sequence" in built:
+        # The fault is the only source of negative sequence, so at mid-line the current flows away from its side.
+        is_behind = inner("U2A", "j I2") >= 0
+        forward, reverse = has_i2 & ~is_behind, has_i2 & is_behind
+    if "load_encroachment" in built:
+        in_wedge = (inner("leading V1", "I1") >= 0) == (inner("lagging V1", "I1") >= 0)
+        loaded = in_wedge & (square("load I1") >= square("I1")) & ~unbalanced
+    if "single_pole" in built:
+        halves = per_phase("half I{}", "half I{}")
+        lopsided = any_of((halves >= following(currents)) & (halves >= following(currents, 2)))
+    if "mutual" in built:
+        mutual = shares_residual(square("3I0 limit"), square("3I0 parallel"))
     return Selection(
         selected=np.hstack([single & carrying, pair & carrying & following(carrying)]),
         steady=np.hstack([steady, steady & following(steady)]),
         carrying=carrying,
-        polarised=square(memory)[:, 0] >= min_voltage**2,
+        polarised=square("memory A") >= levels.min_voltage**2,
+        filling=fills,
+        unbalanced=unbalanced,
+        healthy=(v1 >= levels.healthy_voltage**2) & ~skewed,
+        skewed=skewed,
+        leads=inner("V1", "ahead V1") >= 0,
+        sagging=v1 < square("sag V1"),
+        changed=changed,
+        dead=v1 < levels.min_voltage**2,
+        overcurrent=overcurrent,
+        strong=strong,
+        forward=forward,
+        reverse=reverse,
+        loaded=loaded,
+        lopsided=lopsided,
+        mutual=mutual,
     )

@@ -1,14 +1,19 @@
 """The settings file, in primary units. docs/settings.md is the reference."""
 
-import math
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from . import element_settings as elements
 from .filter_settings import Filter
+from .formats import ELEMENTS
 from .frontend import AnalogueFilter
-from .schema import Table, load_toml, lower_case, upper_case
+from .line_settings import Line, System
+from .schema import Table, load_toml, lower_case
+from .zone_settings import Zone
+
+__all__ = ["Channels", "Line", "MeterSettings", "Settings", "System", "Zone", "load_settings"]
 
 
 def _name_or_number(value: object) -> object:
@@ -27,66 +32,6 @@ ChannelChoice = Annotated[str | int | None, BeforeValidator(_name_or_number)]
 Ratio = Annotated[float | None, AfterValidator(_ratio)]
 
 
-class System(Table):
-    frequency_hz: Literal[50, 60] = Field(description="Rated")
-    voltage_kv: float = Field(ge=0.01, le=1500, description="Rated, line to line. It sets the voltage range")
-    current_a: float = Field(
-        ge=0.1, le=100_000, description="The CT's rated primary current. It sets the current range"
-    )
-    phase_rotation: Annotated[Literal["ABC", "ACB"], upper_case] = Field(
-        default="ABC", description="The order in which the phases peak"
-    )
-
-    @property
-    def peak_volts(self) -> float:
-        """Rated, phase to ground."""
-        return self.voltage_kv * 1000 * math.sqrt(2 / 3)
-
-    @property
-    def peak_amps(self) -> float:
-        return self.current_a * math.sqrt(2)
-
-
-class Line(Table):
-    length_km: float = Field(gt=0, le=5000, description="Only for stating distances")
-    r1_ohm: float = Field(ge=0, le=100_000, description="Positive sequence, for the whole line")
-    x1_ohm: float = Field(ge=0.001, le=100_000, description="Positive sequence")
-    r0_ohm: float = Field(ge=0, le=100_000, description="Zero sequence")
-    x0_ohm: float = Field(
-        ge=0.001, le=100_000, description="Zero sequence. Each part of k0 = (Z0 − Z1) / 3Z1 must lie within ±4"
-    )
-
-    @property
-    def z1(self) -> complex:
-        return complex(self.r1_ohm, self.x1_ohm)
-
-    @property
-    def z0(self) -> complex:
-        return complex(self.r0_ohm, self.x0_ohm)
-
-    @property
-    def k0(self) -> complex:
-        """A ground loop's current is the phase current plus k0 times the residual, Ia + Ib + Ic."""
-        return (self.z0 - self.z1) / (3 * self.z1)
-
-
-class Zone(Table):
-    shape: Annotated[Literal["mho"], lower_case] = Field(
-        default="mho", description="A circle through the origin, at the line's angle"
-    )
-    reach_percent: float = Field(ge=1, le=2000, description="Of the line's impedance")
-    delay_ms: float = Field(
-        ge=0, le=3_600_000, description="From pickup to trip, rounded up to whole samples; at most 65,535 of them"
-    )
-    direction: Annotated[Literal["forward", "reverse"], lower_case] = Field(
-        default="forward", description="Reverse looks behind the relay"
-    )
-
-    def reach_ohm(self, line: Line) -> complex:
-        """Negative for a reverse zone."""
-        return line.z1 * self.reach_percent / (100 if self.direction == "forward" else -100)
-
-
 class Channels(Table):
     va: ChannelChoice = Field(
         default=None,
@@ -97,11 +42,19 @@ class Channels(Table):
     ia: ChannelChoice = Field(default=None, description="Likewise")
     ib: ChannelChoice = Field(default=None, description="Likewise")
     ic: ChannelChoice = Field(default=None, description="Likewise")
+    parallel: ChannelChoice = Field(
+        default=None,
+        description='The parallel line\'s residual current, for `[mutual]`. The default is "3I0 parallel"',
+    )
+    received: ChannelChoice = Field(
+        default=None, description="The digital channel that carries the far end's signal, for `[teleprotection]`"
+    )
     voltage_ratio: Ratio = Field(
         default=None,
         description="Primary over recorded value, in place of the record's ratio. Negative reverses the polarity",
     )
     current_ratio: Ratio = Field(default=None, description="Likewise")
+    parallel_ratio: Ratio = Field(default=None, description="Likewise. The default is `current_ratio`")
 
 
 class Sampling(Table):
@@ -153,6 +106,18 @@ class MeterSettings(Table):
     anti_alias: AntiAlias = AntiAlias()
     filter: Filter = Filter()
     security: Security = Security()
+    loss_of_potential: elements.LossOfPotential = elements.LossOfPotential()
+    switch_onto_fault: elements.SwitchOntoFault = elements.SwitchOntoFault()
+    cvt_security: elements.CvtSecurity = elements.CvtSecurity()
+    negative_sequence: elements.NegativeSequence = elements.NegativeSequence(enabled=False)
+    load_encroachment: elements.LoadEncroachment = elements.LoadEncroachment(enabled=False)
+    power_swing: elements.PowerSwing = elements.PowerSwing(enabled=False)
+    mutual: elements.Mutual = elements.Mutual(enabled=False)
+    single_pole: elements.SinglePole = elements.SinglePole(enabled=False)
+    teleprotection: elements.Teleprotection = elements.Teleprotection(enabled=False)
+    adaptive: elements.Adaptive = Field(
+        default=elements.Adaptive(), description="For quadrilateral zones that have `adaptive = true`."
+    )
 
     @property
     def rate_hz(self) -> float:
@@ -172,6 +137,31 @@ class MeterSettings(Table):
 class Settings(MeterSettings):
     line: Line  # pyright: ignore[reportIncompatibleVariableOverride, reportGeneralTypeIssues]
     zone: list[Zone] = Field(min_length=1)
+
+    @property
+    def elements(self) -> frozenset[str]:
+        """The optional elements that a build must have to run these settings."""
+        adapts = any(zone.adaptive for zone in self.zone)
+        return frozenset(name for name in ELEMENTS if (adapts if name == "adaptive" else getattr(self, name).enabled))
+
+    @model_validator(mode="after")
+    def _refers_to_what_exists(self) -> Self:
+        numbers = range(1, len(self.zone) + 1)
+        for number, zone in zip(numbers, self.zone, strict=True):
+            outer = zone.within_zone
+            if outer and (outer not in numbers or self.zone[outer - 1].within_zone):
+                raise ValueError(f"[[zone]] {number} within_zone should name another zone, which has no within_zone")
+        if self.power_swing.enabled and not set(self.power_swing.zones or ()) <= set(numbers):
+            raise ValueError(f"[power_swing] zones should be numbers from 1 to {len(numbers)}")
+        if self.adaptive.model_dump() != elements.Adaptive().model_dump() and "adaptive" not in self.elements:
+            raise ValueError("[adaptive] would do nothing; give a quadrilateral zone adaptive = true")
+        if self.teleprotection.enabled:
+            scheme, directions = self.teleprotection, [zone.direction for zone in self.zone]
+            if directions[scheme.zone - 1 : scheme.zone] != ["forward"]:
+                raise ValueError(f"[teleprotection] zone = {scheme.zone} should name a forward zone that overreaches")
+            if scheme.scheme == "blocking" and "reverse" not in directions:
+                raise ValueError("[teleprotection] a blocking scheme needs a reverse zone, to send its signal")
+        return self
 
 
 def load_settings(path: str | Path) -> Settings:

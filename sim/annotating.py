@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from .records.record import DigitalChannel, Record
 from .replaying import Replay
+from .status import status_signals
 
 
 def annotated_record(result: Replay) -> Record:
@@ -13,6 +14,7 @@ def annotated_record(result: Replay) -> Record:
     decisions = {"TRIP": trace.trip.max(axis=1)}
     for number, (pickup, trip) in enumerate(zip(trace.pickup.T, trace.trip.T, strict=True), 1):
         decisions |= {f"Z{number} PICKUP": pickup, f"Z{number} TRIP": trip}
+    decisions |= {each.key.upper().replace("_", " "): each.flags for each in status_signals(trace, result.settings)}
     taken = {channel.name.split(" ")[0] for channel in record.digital}
     prefix = next(
         name for number in range(len(taken) + 1) if (name := f"MHO{number + 1 if number else ''}") not in taken

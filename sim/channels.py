@@ -4,7 +4,10 @@ import difflib
 import re
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..model.errors import InputError
+from ..model.formats import Flags
 from ..model.settings import Channels
 from ..model.text import printable
 from .records.phases import Triple, quantity_of, three_phase_sets, unit_of
@@ -14,6 +17,7 @@ from .records.units import Quantity
 KEYS: dict[Quantity, tuple[str, str, str]] = {"voltage": ("va", "vb", "vc"), "current": ("ia", "ib", "ic")}
 _BASE_UNITS = {"voltage": "volts", "current": "amperes"}
 _MOST_LISTED = 24
+PARALLEL_NAME = "3I0 parallel"
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,40 @@ def relay_inputs(record: Record, chosen: Channels, warnings: list[str]) -> list[
         raise InputError(f"{record.source}: " + "\n".join(problems))
     _refuse_repeats(record, inputs)
     return inputs
+
+
+def parallel_input(record: Record, chosen: Channels, others: list[Input], warnings: list[str]) -> Input:
+    if chosen.parallel is None and PARALLEL_NAME not in [channel.name for channel in record.analog]:
+        raise InputError(
+            f"{record.source}: [mutual] needs the parallel line's residual current; name it as parallel under "
+            f"[channels]. {_listing(record, [])}"
+        )
+    place = find_channel(record, chosen.parallel or PARALLEL_NAME, "[channels] parallel") or 0
+    found = _input(record, "parallel", place, "current", chosen.parallel_ratio or chosen.current_ratio, warnings)
+    _refuse_repeats(record, [*others, found])
+    return found
+
+
+def received_signal(record: Record, chosen: Channels, warnings: list[str]) -> Flags:
+    """The far end's teleprotection signal, at each of the record's samples."""
+    names, choice = [channel.name for channel in record.digital], chosen.received
+    if choice is None:
+        warnings.append(
+            "[teleprotection] is on, but [channels] names no received signal, so the far end is taken to be silent."
+        )
+        return np.zeros(len(record.time_s), dtype=bool)
+    places = [
+        place
+        for place, name in enumerate(names)
+        if (choice.casefold().split() == name.casefold().split() if isinstance(choice, str) else choice == place + 1)
+    ]
+    if len(places) != 1:
+        listed = ", ".join(f"{place + 1} {printable(name)}" for place, name in enumerate(names[:_MOST_LISTED]))
+        raise InputError(
+            f"{record.source} has {len(places) or 'no'} digital channels that match [channels] received = {choice!r}. "
+            f"The digital channels: {listed or 'none'}{'; `mho info` lists the rest' * (len(names) > _MOST_LISTED)}."
+        )
+    return record.digital[places[0]].values
 
 
 def meter_inputs(

@@ -18,7 +18,7 @@ class Series:
     y: ArrayLike
     """NaN breaks the line."""
     colour: str
-    style: Literal["line", "dashed", "heavy", "band", "points", "text"] = "line"
+    style: Literal["line", "dashed", "heavy", "band", "points", "shading", "text"] = "line"
     labels: list[str] | None = None
     """Written beside the points."""
     time_s: ArrayLike | None = None

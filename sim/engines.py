@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .rtl.bench import Capture
 
 Engine = Literal["rtl", "fixed", "float"]
-_READ_STAGES = ("phasors", "selection", "inside", "decision", "impedance")
+_READ_STAGES = ("phasors", "guard", "inside", "decision", "status", "impedance", "adaptation")
 
 
 @dataclass(frozen=True)
@@ -32,13 +32,13 @@ def run_relay(
     engine: Engine, counts: Ints, design: RelayDesign, parameters: Parameters, *, every_stage: bool = False
 ) -> RelayOutput:
     # Every engine refuses what the hardware cannot hold, so that a study in float can be built.
-    words, zones = design.quantise(parameters), len(design.trip.delays)
-    if _checked(engine) == "float":
+    words = design.quantise(parameters, only_to_check=_checked(engine) == "float")
+    if engine == "float":
         return RelayOutput(*relay_float(counts, design))
     if engine == "fixed":
-        return RelayOutput(*read_relay(relay_fixed(counts, words, parameters), zones, parameters))
+        return RelayOutput(*read_relay(relay_fixed(counts, words, parameters), design, parameters))
     capture = relay_rtl(counts, words, parameters, None if every_stage else _READ_STAGES)
-    return RelayOutput(*read_relay(capture.stages, zones, parameters), capture)
+    return RelayOutput(*read_relay(capture.stages, design, parameters), capture)
 
 
 def run_meter(engine: Engine, counts: Ints, settings: MeterSettings, core: MeterCore) -> Measurements:

@@ -16,6 +16,7 @@ from .replaying import Replay, prepare, replay
 
 _LEAST_CURRENT_PU = 0.05
 """Below this, the disturbance was the breakers opening."""
+_TWO_ENDED_ORDER = 4
 # What the uncertainty allows for.
 _SCALE_ERROR = 0.03
 """Of the positive-sequence impedance, or of one end's transformers."""
@@ -42,8 +43,8 @@ class Location:
 
 
 def locate(record: Record, settings: Settings, remote: tuple[Record, Settings] | None = None) -> Location:
-    near = replay(record, settings, "float")
-    far = replay(*remote, "float") if remote else None
+    near = replay(record, _sharper(settings) if remote else settings, "float")
+    far = replay(remote[0], _sharper(remote[1]), "float") if remote else None
     if far and not (near.fault and far.fault):
         # From one end a resistive fault can pass for load. Load does not come on between two ends.
         both = [_presuming_a_fault(each) for each in (near, far)]
@@ -83,6 +84,12 @@ def locate(record: Record, settings: Settings, remote: tuple[Record, Settings] |
     return Location(best, estimates, kind or (far and far.fault and far.fault.type), explanation, warnings)
 
 
+def _sharper(settings: Settings) -> Settings:
+    """A solid fault's ringing can pass a relay's gentle filter, and alias onto the power frequency at one end alone."""
+    order = max(settings.anti_alias.order, _TWO_ENDED_ORDER)
+    return settings.model_copy(update={"anti_alias": settings.anti_alias.model_copy(update={"order": order})})
+
+
 def _presuming_a_fault(result: Replay) -> Replay:
     """Takes the first disturbance for a fault, if none was found."""
     if result.fault:
@@ -90,7 +97,7 @@ def _presuming_a_fault(result: Replay) -> Replay:
     prepared = prepare(result.record, result.settings)
     for run, phasors in zip(prepared.runs, prepared.phasors, strict=True):
         for start in disturbances(run, phasors, result.settings):
-            found = find_fault(result.record, prepared.inputs, run, phasors, result.settings, (start, start))
+            found = find_fault(result.record, prepared.inputs[:6], run, phasors, result.settings, (start, start))
             if found and found[0].current_a > _LEAST_CURRENT_PU * result.settings.system.current_a:
                 return replace(result, fault=found[0], window=found[1])
             return result
@@ -103,7 +110,7 @@ def _check_ends(near: Replay, far: Replay, warnings: list[str]) -> None:
         raise InputError(f"{names} are at different frequencies, so they cannot be two ends of one line")
     if all(
         np.array_equal(one.channel.values, other.channel.values, equal_nan=True)
-        for one, other in zip(near.inputs, far.inputs, strict=True)
+        for one, other in zip(near.inputs, far.inputs, strict=False)
     ):
         raise InputError(f"{names} give the same waveforms; name the record, or the channels, of the line's other end")
     if near.fault and far.fault and set(near.fault.type) - {"G"} != set(far.fault.type) - {"G"}:

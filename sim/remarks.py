@@ -6,6 +6,7 @@ import numpy as np
 
 from ..model.formats import LOOPS, Flags
 from ..model.settings import Settings
+from ..model.timers import on_delay
 from .analysis import Fault
 from .trace import Trace, Trip
 
@@ -17,6 +18,12 @@ def remarks(
     if fault:
         yield from _on_the_fault(trip, fault, settings)
     yield from _on_unselected_loops(trace, settings)
+    if (blown := on_delay(trace.status.fuse_blown, settings.sampling.samples_per_cycle)).any():
+        first_s = trace.time_s[blown.argmax() - settings.sampling.samples_per_cycle]
+        yield (
+            f"From {first_s:.4f} s a voltage is lost with no change of current, as when a fuse blows, so the zones "
+            "are blocked. See [loss_of_potential]."
+        )
     if trace.pickup[-1].any() and not trip:
         zones = " and ".join(str(zone + 1) for zone in np.flatnonzero(trace.pickup[-1]))
         yield f"The record ends while zone {zones} is still picked up and timing."
@@ -42,10 +49,11 @@ def _on_the_fault(trip: Trip | None, fault: Fault, settings: Settings) -> Iterat
         yield "The fault began before the filters had filled, so its type and distance are less sure."
     if fault.direction == "forward" and fault.distance_km is None:
         yield "The fault is too brief in this record to give a distance."
-    if trip:
+    if trip and trip.cause == "zone":
         zone = settings.zone[trip.zone - 1]
         percent = 100 * (fault.distance_km or 0) / settings.line.length_km
-        if zone.direction != fault.direction or percent > 1.05 * zone.reach_percent + 1:
+        reach_percent = 100 * (zone.reach(ground=fault.loop.endswith("G")) or np.inf)
+        if (zone.is_directional and zone.direction != fault.direction) or percent > 1.05 * reach_percent + 1:
             yield (
                 f"Zone {trip.zone} tripped, but the fault appears to be outside it. Either the relay overreached, or "
                 "the type and distance are wrong, as they are for two faults at once."
@@ -55,10 +63,11 @@ def _on_the_fault(trip: Trip | None, fault: Fault, settings: Settings) -> Iterat
 def _on_unselected_loops(trace: Trace, settings: Settings) -> Iterator[str]:
     """Phase selection assumes one fault. With two in different places, it can pass over the one on the line."""
     for number, zone in enumerate(settings.zone, 1):
-        if zone.delay_ms or trace.pickup[:, number - 1].any():
+        if zone.delay_ms or not zone.reach_percent or zone.loops != "all" or trace.pickup[:, number - 1].any():
             continue
         share = trace.impedance / zone.reach_ohm(settings.line)
         on_the_line = (share.real > 0.02) & (share.real < 0.9) & (np.abs(share.imag) < 0.1) & ~trace.selected
+        on_the_line &= ~(trace.status.fuse_blown | trace.status.swing)[:, None]
         for loop in np.flatnonzero(on_the_line.sum(axis=0) > 2 * settings.sampling.samples_per_cycle)[:1]:
             yield (
                 f"The {LOOPS[loop]} loop lies inside zone {number} from {trace.time_s[on_the_line[:, loop]][0]:.4f} "

@@ -1,17 +1,20 @@
 """The main job: a record goes through the relay."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..model.design import RelayDesign, Scale, design_relay
-from ..model.formats import CHANNELS, Complexes, Flags, Ints, Parameters
+from ..model.formats import CHANNELS, RECEIVED, Complexes, Flags, Ints, Parameters
+from ..model.loops import loop_quantities
+from ..model.relay import all_columns
 from ..model.settings import Settings
+from ..model.trip import Status
 from .acquire import Run, acquire, digitise
 from .analysis import Fault, find_fault
-from .channels import Input, relay_inputs
+from .channels import Input, parallel_input, received_signal, relay_inputs
 from .engines import Engine, run_relay
 from .location import Window
 from .phasors import Phasors, run_phasors
@@ -59,29 +62,43 @@ class Replay:
         rows = np.searchsorted(self.trace.time_s, time_s + 1e-9, side="right") - 1
         return np.where((rows >= 0) & (time_s - self.trace.time_s[rows] < 1 / self.settings.rate_hz), rows, -1)
 
+    def tilt(self, loop: int, row: int) -> complex:
+        """The turn that an adaptive zone's top takes for this loop, from the phasors at a row of the trace."""
+        phasors = self.trace.phasors[row]
+        turn = phasors[3:].sum() * np.conj(loop_quantities(phasors, self.settings.line.k0)[1][loop])
+        return complex(turn / abs(turn)) if loop < 3 and turn else 1
 
-def prepare(record: Record, settings: Settings) -> Prepared:
+
+def prepare(record: Record, settings: Settings, parameters: Parameters | None = None) -> Prepared:
+    """For a build with these parameters, or else for the smallest standard one that can run the settings."""
     design, warnings = design_relay(settings), list(record.warnings)
     check_filter(design.fir, settings, warnings)
-    inputs = relay_inputs(record, settings.channels, warnings)
-    runs = acquire(record, inputs, settings, design.fir.settle + design.trip.security, warnings)
+    inputs = phase_inputs = relay_inputs(record, settings.channels, warnings)
+    if settings.mutual.enabled:
+        inputs = [*inputs, parallel_input(record, settings.channels, inputs, warnings)]
+    runs = acquire(record, inputs, settings, design.fir.settle + design.logic.security, warnings)
+    digitised = digitise(runs, inputs, Scale.of(settings).per_channel(len(inputs)), warnings)
+    counts = [all_columns(each) for each, _ in digitised]
+    runs = [replace(run, values=run.values[:, : len(CHANNELS)]) for run in runs]
     phasors = [run_phasors(run, settings) for run in runs]
-    check_plausible(record, inputs, phasors, settings, warnings)
-    counts, clipped = zip(*digitise(runs, inputs, Scale.of(settings).per_channel(len(CHANNELS)), warnings), strict=True)
-    return Prepared(
-        design,
-        design.fir.fitting_parameters(),
-        inputs,
-        runs,
-        list(counts),
-        np.concatenate(clipped).max(axis=1),
-        phasors,
-        warnings,
-    )
+    check_plausible(record, phase_inputs, phasors, settings, warnings)
+    if settings.teleprotection.enabled:
+        received = received_signal(record, settings.channels, warnings)
+        for run, columns in zip(runs, counts, strict=True):
+            columns[:, RECEIVED] = received[np.searchsorted(record.time_s, run.time_s + 1e-9, side="right") - 1]
+    clipped = np.concatenate([flags for _, flags in digitised]).max(axis=1)
+    return Prepared(design, parameters or design.fitting_parameters(), inputs, runs, counts, clipped, phasors, warnings)
 
 
-def replay(record: Record, settings: Settings, engine: Engine = "rtl", *, keep_streams: bool = False) -> Replay:
-    prepared, scale = prepare(record, settings), Scale.of(settings)
+def replay(
+    record: Record,
+    settings: Settings,
+    engine: Engine = "rtl",
+    *,
+    keep_streams: bool = False,
+    parameters: Parameters | None = None,
+) -> Replay:
+    prepared, scale = prepare(record, settings, parameters), Scale.of(settings)
     outputs = [
         run_relay(engine, counts, prepared.design, prepared.parameters, every_stage=keep_streams)
         for counts in prepared.counts
@@ -98,6 +115,13 @@ def replay(record: Record, settings: Settings, engine: Engine = "rtl", *, keep_s
         filling=joined("measurements", "filling"),
         clipped=prepared.clipped,
         **{field: joined("verdicts", field) for field in ("selected", "pickup", "trip")},
+        status=Status(
+            *(
+                np.concatenate([getattr(output.verdicts.status, each.name) for output in outputs])
+                for each in fields(Status)
+            )
+        ),
+        growth_ohm=joined("verdicts", "growth") * scale.ohms,
     )
     trip = next(iter(trace.trips()), None)
     fault, window = _find_fault(record, settings, prepared, trace) or (None, None)
@@ -116,11 +140,15 @@ def _find_fault(
 ) -> tuple[Fault, Window | None] | None:
     runs = list(zip(prepared.runs, prepared.phasors, strict=True))
     if not trace.trip.any():
-        faults = (find_fault(record, prepared.inputs, run, phasors, settings, None) for run, phasors in runs)
+        faults = (
+            find_fault(record, prepared.inputs[: len(CHANNELS)], run, phasors, settings, None) for run, phasors in runs
+        )
         if (found := next(filter(None, faults), None)) or not trace.pickup.any():
             return found
     sample, zone = (int(each[0]) for each in np.nonzero(trace.trip if trace.trip.any() else trace.pickup))
     pickup = int(np.flatnonzero(~trace.pickup[:sample, zone])[-1]) + 1
     run, phasors = next(each for each in runs if each[0].time_s[-1] >= trace.time_s[sample])
     offset = int(np.searchsorted(trace.time_s, run.time_s[0]))
-    return find_fault(record, prepared.inputs, run, phasors, settings, (pickup - offset, sample - offset))
+    return find_fault(
+        record, prepared.inputs[: len(CHANNELS)], run, phasors, settings, (pickup - offset, sample - offset)
+    )

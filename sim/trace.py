@@ -5,13 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.formats import Complexes, Flags
+from ..model.formats import Complexes, Flags, any_of
+from ..model.trip import Status
 
 
 @dataclass(frozen=True)
 class Trip:
     zone: int
     time_s: float
+    cause: str = "zone"
+    """Or "switch-onto-fault" or "teleprotection"."""
+    poles: str = "ABC"
 
 
 @dataclass(frozen=True)
@@ -30,8 +34,20 @@ class Trace:
     pickup: Flags
     """Per zone."""
     trip: Flags
+    status: Status
+    growth_ohm: NDArray[np.float64]
+    """Of the adaptive zones' right side."""
 
     def trips(self) -> list[Trip]:
         """Each time that the trip output rises, with the lowest zone that raises it."""
-        rises = np.flatnonzero(np.diff(self.trip.max(axis=1).astype(int), prepend=0) == 1)
-        return [Trip(int(self.trip[row].argmax()) + 1, float(self.time_s[row])) for row in rises]
+        tripping = any_of(self.trip)
+        spans = np.flatnonzero(np.diff(tripping, prepend=False, append=False)).reshape(-1, 2)
+        return [self._trip(start, stop) for start, stop in spans]
+
+    def _trip(self, row: int, stop: int) -> Trip:
+        """Its poles are all those that it has taken by its end."""
+        status, zone = self.status, int(self.trip[row].argmax()) + 1
+        cause = "switch-onto-fault" if status.closing_trip[row] else "zone"
+        cause = "teleprotection" if status.pilot_trip[row] and zone > 1 else cause
+        poles = "".join(phase for phase, taken in zip("ABC", status.poles[row:stop].max(axis=0), strict=True) if taken)
+        return Trip(zone, float(self.time_s[row]), cause, poles)

@@ -4,23 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.formats import CHANNELS, LOOPS, Stage
-from ..model.loops import SEQUENCE
+from ..model.formats import CHANNELS, LOOPS, Parameters, Stage
+from ..model.loops import sequence_names
 from ..model.relay import relay_fixed
 from ..model.settings import Settings
 from .compare import Comparison, compare
 from .engines import relay_rtl
 from .records.record import Record
 from .replaying import prepare
-
-_ITEM_NAMES = {
-    "phasors": CHANNELS,
-    "sequence": SEQUENCE,
-    "loops": [f"{loop} {operand}" for loop in LOOPS for operand in ("voltage", "current", "polarising voltage")],
-    "inside": LOOPS,
-    "measured": [f"{loop} {operand}" for loop in LOOPS for operand in ("voltage", "current")],
-    "impedance": LOOPS,
-}
 
 
 @dataclass(frozen=True)
@@ -31,10 +22,11 @@ class Verification:
     first_s: float | None
     """When the first difference is."""
     warnings: list[str]
+    parameters: Parameters
 
 
-def verify(record: Record, settings: Settings) -> Verification:
-    prepared = prepare(record, settings)
+def verify(record: Record, settings: Settings, parameters: Parameters | None = None) -> Verification:
+    prepared = prepare(record, settings, parameters)
     parameters = prepared.parameters
     words = prepared.design.quantise(parameters)
     comparison = compare(
@@ -43,12 +35,24 @@ def verify(record: Record, settings: Settings) -> Verification:
     )
     time_s = np.concatenate([run.time_s for run in prepared.runs])
     first_s = float(time_s[comparison.first.sample]) if comparison.first else None
-    return Verification(len(time_s), sum(comparison.mismatches.values()), comparison, first_s, prepared.warnings)
+    return Verification(
+        len(time_s), sum(comparison.mismatches.values()), comparison, first_s, prepared.warnings, parameters
+    )
 
 
-def item_name(stage: str, item: int) -> str:
+def item_name(stage: str, item: int, parameters: Parameters) -> str:
     """Empty for a stream that has one item per sample."""
-    return _ITEM_NAMES[stage][item] if stage in _ITEM_NAMES else ""
+    operands = ["voltage", "current", "polarising voltage", *["tilt"] * ("adaptive" in parameters.elements)]
+    names = {
+        "phasors": (*CHANNELS, "3I0 parallel"),
+        "sequence": sequence_names(parameters.elements),
+        "loops": [f"{loop} {operand}" for loop in LOOPS for operand in operands],
+        "inside": LOOPS,
+        "measured": [f"{loop} {operand}" for loop in LOOPS for operand in operands[:2]],
+        "impedance": LOOPS,
+        "currents": ("I1", "I2"),
+    }
+    return names[stage][item] if stage in names else ""
 
 
 def _joined(runs: list[dict[str, Stage]]) -> dict[str, Stage]:

@@ -6,9 +6,11 @@ from pathlib import Path
 import pytest
 
 from mho.hw import registers
+from mho.model.formats import ELEMENTS
 from mho.model.schema import validate
 from mho.model.settings import Settings
-from mho.sim import Scenario
+from mho.sim import Scenario, replay
+from support import cases
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
@@ -31,9 +33,19 @@ def test_the_references_are_those_of_the_schemas():
         assert PAGES[page] == reference["updated"](page), "run make docs"
 
 
-@pytest.mark.parametrize(("page", "schema"), [("settings.md", Settings), ("simulator.md", Scenario)])
+@pytest.mark.parametrize(
+    ("page", "schema"), [("settings.md", Settings), ("setting-a-line.md", Settings), ("simulator.md", Scenario)]
+)
 def test_the_first_example_is_valid(page, schema):
     assert validate(schema, tomllib.loads(blocks(page, "toml")[0]), "the example").line.length_km > 0
+
+
+def test_the_worked_example_does_what_it_says():
+    settings = validate(Settings, tomllib.loads(blocks("setting-a-line.md", "toml")[0]), "the example")
+    for position, ohm, zone in ((0.7, 0, 1), (0.5, 15, 1), (0.9, 0, 2), (1.9, 0, 3), (-1, 0, None)):
+        record = cases.fault_record(settings, position=position, ground_ohm=ohm, duration_s=0.95, every=16)
+        trip = replay(record, settings, "fixed").trip
+        assert (trip and trip.zone) == zone
 
 
 def test_the_hardware_page_has_every_register_at_its_address():
@@ -43,6 +55,8 @@ def test_the_hardware_page_has_every_register_at_its_address():
         first = first[0] if isinstance(first, registers.Block) else first
         if isinstance(first, registers.Register):
             assert re.search(rf"\| 0x{first.address:04x}[^|]*\| `{name}`", PAGES["hardware.md"]), name
+    for names in (registers.LOGIC_BITS, registers.ADAPTER_BITS, registers.THRESHOLD_NAMES, ELEMENTS):
+        assert ", ".join(f"`{name}`" for name in names) in " ".join(PAGES["hardware.md"].split())
 
 
 @pytest.mark.parametrize("page", sorted(PAGES))

@@ -1,14 +1,23 @@
 """mho build"""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 from ...model.errors import InputError
+from ...model.formats import ELEMENTS
 from .. import console
 from ..options import AsJson, CoreName
+
+
+def _elements(text: str) -> frozenset[str]:
+    names = {name.strip().lower().replace("-", "_") for name in text.split(",")} - {"", "none"}
+    if unknown := names - {"all", *ELEMENTS}:
+        raise InputError(f"--elements has no {min(unknown)!r}; it takes all, none, or any of {', '.join(ELEMENTS)}")
+    return frozenset(ELEMENTS if "all" in names else names)
 
 
 def build(
@@ -21,19 +30,26 @@ def build(
     ] = "relay",
     core: CoreName = "fir",
     max_taps: Annotated[int, typer.Option(metavar="NUMBER", help="The longest filter: a power of two.")] = 128,
+    elements: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAMES", help="The optional elements, with commas, or all or none, in place of the board's."
+        ),
+    ] = None,
+    settings: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Refuse to build a relay that cannot run these settings.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Build a bitstream, and report its timing and resources. A timing miss fails."""
     from ...boards import building
     from ...hw.meter import Meter
     from ...hw.relay import Relay
-    from ...model.formats import Parameters
     from ...sim.rtl.latency import meter_latency, relay_latency
+    from ..loading import load_relay_settings
     from ..outputs import check_outputs, write_bytes
 
-    chosen = building.BOARDS.get(board.lower())
-    if chosen is None:
-        raise InputError(f"there is no board {board!r}; --board takes {' or '.join(building.BOARDS)}")
+    chosen = building.find_board(board)
     stem = f"{design}-{board.lower()}"
     bitstream = out / (stem + chosen.family.suffix)
     check_outputs([bitstream], [])
@@ -43,7 +59,14 @@ def build(
         )
     if max_taps not in (64, 128, 256, 512, 1024):
         raise InputError(f"--max-taps should be a power of two from 64 to 1024, not {max_taps}")
-    parameters = Parameters(max_taps=max_taps)
+    if design == "meter" and (elements or settings):
+        raise InputError("--elements and --settings are for --design relay")
+    parameters = replace(chosen.parameters, max_taps=max_taps)
+    if elements is not None:
+        parameters = replace(parameters, elements=_elements(elements))
+    if settings:
+        load_relay_settings(settings, parameters)
+    built = [name for name in ELEMENTS if name in parameters.elements and design == "relay"]
     instrument = Relay(parameters) if design == "relay" else Meter(parameters, core)
     latency = relay_latency(parameters) if design == "relay" else meter_latency(parameters, core)
     with tempfile.TemporaryDirectory() as scratch:
@@ -56,7 +79,12 @@ def build(
     if as_json:
         timing = {"clock_mhz": chosen.clock_mhz, "fmax_mhz": round(result.fmax_mhz, 2), "latency_cycles": latency}
         console.emit_json(
-            {"bitstream": str(bitstream) if result.bitstream else None, **timing, "resources": result.resources}
+            {
+                "bitstream": str(bitstream) if result.bitstream else None,
+                **timing,
+                "resources": result.resources,
+                "elements": built,
+            }
         )
     else:
         console.say(f"Built {bitstream}" if result.bitstream else "No bitstream", bold=True)
@@ -70,7 +98,7 @@ def build(
         for name, key in (("Logic", "logic"), ("DSP", "dsp"), ("RAM", "ram")):
             used, available = result.resources[key]["used"], result.resources[key]["available"]
             rows.append((name, f"{used} of {available} ({used / available:.0%})"))
-        console.table(rows)
+        console.table(rows + [("Elements", ", ".join(built) or "none")] * (design == "relay"))
     if not result.bitstream:
         console.error(
             f"timing is missed: {result.fmax_mhz:.1f} MHz against a clock of {chosen.clock_mhz:g} MHz, so no bitstream "

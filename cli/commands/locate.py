@@ -33,11 +33,11 @@ def locate(
 
     if remote_settings and not remote:
         raise InputError("--remote-settings needs the remote record too; name it after the local one")
-    loaded = load_relay_settings(settings)
+    loaded = load_relay_settings(settings, is_float=True)
     near = read_record(record, encoding=encoding, rate_hz=rate)
     far = remote and (
         read_record(remote, encoding=encoding, rate_hz=rate),
-        load_relay_settings(remote_settings or settings),
+        load_relay_settings(remote_settings or settings, is_float=True),
     )
     result = locating.locate(near, loaded, far)
     best = result.best

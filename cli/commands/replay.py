@@ -8,7 +8,7 @@ import typer
 
 from ...model.errors import InputError
 from .. import console
-from ..options import RECORD_HELP, AsJson, Encoding, EngineName, Rate, ReportPath, SettingsPath, TracePath
+from ..options import RECORD_HELP, AsJson, BoardName, Encoding, EngineName, Rate, ReportPath, SettingsPath, TracePath
 
 
 def replay(
@@ -29,6 +29,7 @@ def replay(
     ] = None,
     trace: TracePath = None,
     vcd: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the RTL's streams as waveforms.")] = None,
+    board: BoardName = None,
     encoding: Encoding = None,
     rate: Rate = None,
     as_json: AsJson = False,
@@ -37,7 +38,7 @@ def replay(
     from ...sim import replaying
     from ...sim.records.reading import read_record, record_files
     from .. import batch, verdict
-    from ..loading import load_relay_settings, settings_files
+    from ..loading import board_parameters, load_relay_settings, settings_files
     from ..outputs import check_outputs
     from ..results import Requested
 
@@ -47,12 +48,13 @@ def replay(
         raise InputError("--at chooses the time of the phasors in --report and --figures; give one of them")
     if figures:
         importlib.import_module("..report.printed", __package__)  # a missing extra is reported before the work
-    loaded, records = load_relay_settings(settings), batch.distinct(records)
+    parameters = board_parameters(board)
+    loaded, records = load_relay_settings(settings, parameters, is_float=engine == "float"), batch.distinct(records)
     requested = Requested(trace, vcd, out, report, figures, figure_format, at)
 
     def run(path: Path) -> replaying.Replay:
         record = read_record(path, encoding=encoding, rate_hz=rate)
-        return replaying.replay(record, loaded, engine, keep_streams=vcd is not None)
+        return replaying.replay(record, loaded, engine, keep_streams=vcd is not None, parameters=parameters)
 
     if len(records) > 1:
         raise typer.Exit(

@@ -6,22 +6,28 @@ from typing import TYPE_CHECKING
 import typer
 
 from .. import console
-from ..options import AsJson, Encoding, Rate, RecordPath, SettingsPath
+from ..options import AsJson, BoardName, Encoding, Rate, RecordPath, SettingsPath
 
 if TYPE_CHECKING:
     from ...sim.verifying import Verification
 
 
 def verify(
-    record: RecordPath, settings: SettingsPath, encoding: Encoding = None, rate: Rate = None, as_json: AsJson = False
+    record: RecordPath,
+    settings: SettingsPath,
+    board: BoardName = None,
+    encoding: Encoding = None,
+    rate: Rate = None,
+    as_json: AsJson = False,
 ) -> None:
     """Compare the RTL with the bit-true model at every stage, and name the first difference."""
     from ...sim import verifying
     from ...sim.records.reading import read_record
-    from ..loading import load_relay_settings
+    from ..loading import board_parameters, load_relay_settings
 
-    loaded = load_relay_settings(settings)
-    result = verifying.verify(read_record(record, encoding=encoding, rate_hz=rate), loaded)
+    parameters = board_parameters(board)
+    loaded = load_relay_settings(settings, parameters)
+    result = verifying.verify(read_record(record, encoding=encoding, rate_hz=rate), loaded, parameters)
     comparison = result.comparison
     if as_json:
         stages = {
@@ -47,7 +53,7 @@ def summary(result: "Verification") -> str:
     if first is None:
         values = sum(result.comparison.values.values())
         return f"The RTL and the model agree: 0 mismatches in {values:,} values from {result.samples:,} samples."
-    place = " ".join(filter(None, [first.stage, item_name(first.stage, first.item), first.field]))
+    place = " ".join(filter(None, [first.stage, item_name(first.stage, first.item, result.parameters), first.field]))
     return (
         f"The RTL and the model differ: {result.mismatches:,} mismatches in {result.samples:,} samples.\n"
         f"The first is at sample {first.sample} ({result.first_s:.4f} s), in {place}: "

@@ -1,7 +1,7 @@
 """The panel's controls, made from the settings' own schema."""
 
 from collections.abc import Iterator
-from typing import Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from dash import dcc, html
 from pydantic.fields import FieldInfo
@@ -12,6 +12,7 @@ from ...sim.records.record import Record
 from .state import Key, value_at
 
 _FIRST = ("zone", "filter", "anti_alias")
+_ZONE_FIRST = ("shape", "reach_percent", "delay_ms", "direction", "resistance_ohm")
 # Lists and file names stay as the settings file has them.
 _TABLES = {
     path[0]: {
@@ -42,7 +43,10 @@ def shown_values(content: dict[str, Any]) -> dict[Key, Any]:
             if isinstance(value, str):
                 value = next((each for each in _choices(field) if str(each).lower() == value.lower()), value)
             value = value if isinstance(value, str | int | float) else None
-            values[table, index, name] = field.default if value is None and not field.is_required() else value
+            default = None if field.is_required() else field.default
+            if name == "enabled" and table not in content:
+                default = Settings.model_fields[table].default.enabled
+            values[table, index, name] = default if value is None else value
     return values
 
 
@@ -53,13 +57,17 @@ def key_of(control_id: dict[str, Any]) -> Key:
 def controls(content: dict[str, Any], record: Record) -> list[Any]:
     values, sections = shown_values(content), []
     for table, index in _groups(content):
-        rows, is_lacking = [], False
+        rows, others, is_lacking = [], [], False
         for name, field in _TABLES[table].items():
             value = values[table, index, name]
             control_id = {"table": table, "index": -1 if index is None else index, "key": name}
             control = _control(control_id, field, value, record)
-            rows.append(html.Div([html.Span(name), control], className=f"row {table}-{name}", role="group", title=name))
+            is_shown = table != "zone" or name in _ZONE_FIRST or value != field.default
+            (rows if is_shown else others).append(
+                html.Div([html.Span(name), control], className=f"row {table}-{name}", role="group", title=name)
+            )
             is_lacking |= value is None and field.is_required()
+        rows += [html.Details([html.Summary("more"), *others])] * bool(others)
         heading = table if index is None else f"{table} {index + 1}"
         sections.append(html.Details([html.Summary(heading), *rows], open=table in _FIRST or is_lacking))
     return sections
@@ -68,7 +76,11 @@ def controls(content: dict[str, Any], record: Record) -> list[Any]:
 def _choices(field: FieldInfo) -> list[Any]:
     if field.annotation in (bool, bool | None):
         return [True, False]
-    return list(get_args(field.annotation)) if get_origin(field.annotation) is Literal else []
+    kinds = [
+        field.annotation,
+        *(get_args(each)[0] for each in get_args(field.annotation) if get_origin(each) is Annotated),
+    ]
+    return next((list(get_args(kind)) for kind in kinds if get_origin(kind) is Literal), [])
 
 
 def _control(control_id: dict[str, Any], field: FieldInfo, value: Any, record: Record) -> Any:

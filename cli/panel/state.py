@@ -79,6 +79,8 @@ def edited(text: str, values: dict[Key, Any], shown: dict[Key, Any]) -> str:
             if value == shown[key]:
                 continue
             table, index, name = key
+            if table not in document and values.get((table, None, "enabled")) is False:
+                document[table] = {"enabled": False}  # a table alone would switch its element on
             target = document.setdefault(table, tomlkit.table())
             target = target if index is None else target[index]
             if value is not None:

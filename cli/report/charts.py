@@ -7,15 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.formats import CHANNELS, LOOPS
-from ...sim.chart import COLOURS, GREY, Chart, Series
+from ...sim.chart import COLOURS, Chart, Series
+from ...sim.planes import comparison_plane, impedance_plane
 from ...sim.records.record import DigitalChannel
 from ...sim.replaying import Replay
+from ...sim.status import status_signals
 
 CHART_NAMES = ("voltages", "currents", "timeline", "ground-loops", "phase-loops", "voltage-phasors", "current-phasors")
 _MOST_POINTS = 4000
 _MOST_DIGITAL_ROWS = 40
 _MOST_MARKED_CYCLES = 8
-_UNIT_CIRCLE: NDArray[np.complex128] = np.exp(2j * np.pi * np.arange(181) / 180)
 _TIME = "Time from the first sample (s)"
 
 
@@ -75,9 +76,16 @@ def timeline(result: Replay) -> Chart:
     rows = []
     for number, (pickup, trip) in enumerate(zip(trace.pickup.T, trace.trip.T, strict=True), 1):
         rows += [(f"Zone {number} pickup", "Pickup", pickup), (f"Zone {number} trip", "Trip", trip)]
+    rows += [(each.label, each.kind, each.flags) for each in status_signals(trace, result.settings) if each.flags.any()]
     changing = [channel for channel in record.digital if channel.values.any() and not channel.values.all()]
     rows += [(channel.name, "Recorded", channel.values) for channel in _most_telling(result, changing)]
-    colours = {"Pickup": COLOURS[3], "Trip": COLOURS[0], "Recorded": COLOURS[2]}
+    colours = {
+        "Pickup": COLOURS[3],
+        "Trip": COLOURS[0],
+        "Recorded": COLOURS[2],
+        "Block": COLOURS[5],
+        "State": COLOURS[4],
+    }
     series = []
     for place, (_, kind, flags) in enumerate(rows):
         time_s = record.time_s if kind == "Recorded" else trace.time_s
@@ -108,21 +116,8 @@ def _most_telling(result: Replay, changing: list[DigitalChannel]) -> list[Digita
 
 def impedance_planes(result: Replay) -> list[Chart]:
     settings, trace = result.settings, result.trace
-    outlines = [Series("Line", [0, settings.line.r1_ohm], [0, settings.line.x1_ohm], "#000000", "heavy")]
-    corners = [np.array([0, settings.line.z1])]
-    for number, zone in enumerate(settings.zone, 1):
-        circle: NDArray[np.complex128] = zone.reach_ohm(settings.line) / 2 * (1 + _UNIT_CIRCLE)
-        outlines.append(Series("Zones", circle.real, circle.imag, GREY, "dashed"))
-        corner = circle[:-1].mean() + abs(circle[0]) / 2 * np.exp(0.75j * np.pi)
-        outlines.append(Series("Zones", [corner.real], [corner.imag], GREY, "text", [f"Z{number}"]))
-        corners.append(circle)
-    points: NDArray[np.complex128] = np.concatenate(corners)
-    half = 0.7 * max(np.ptp(points.real), np.ptp(points.imag))
-    x_range, y_range = (
-        (float(middle - half), float(middle + half))
-        for middle in ((part.min() + part.max()) / 2 for part in (points.real, points.imag))
-    )
-
+    row = int(np.searchsorted(trace.time_s, default_time_s(result)))
+    faulted = LOOPS.index(result.fault.loop) if result.fault else 3
     start, stop = np.searchsorted(trace.time_s, focus_s(result))
     rows = np.arange(start, stop, -(-(stop - start) // _MOST_POINTS) or 1)
     began_s = _marks(result).get("fault", float(trace.time_s[start]))
@@ -130,21 +125,32 @@ def impedance_planes(result: Replay) -> list[Chart]:
     marked = np.searchsorted(trace.time_s, cycles_s[cycles_s < trace.time_s[stop - 1]])
     charts = []
     for kind, loops in (("ground", range(3)), ("phase", range(3, 6))):
-        series = list(outlines)
+        tilt = result.tilt(faulted, row) if faulted in loops else 1
+        plane = impedance_plane(settings, ground=kind == "ground", growth_ohm=float(trace.growth_ohm[row]), tilt=tilt)
+        series, half = [], plane.half
         for loop, colour in zip(loops, COLOURS, strict=False):
             path, dots = trace.impedance[rows, loop], trace.impedance[marked, loop]
             series.append(Series(LOOPS[loop], path.real, path.imag, colour, time_s=trace.time_s[rows]))
             labels = _cycle_labels(dots, apart=half / 12)
             series.append(Series(LOOPS[loop], dots.real, dots.imag, colour, "points", labels, trace.time_s[marked]))
-        shown = trace.impedance[rows][:, loops] - complex(np.mean(x_range), np.mean(y_range))
+        shown = trace.impedance[rows][:, loops] - plane.centre
         is_seen = (np.maximum(np.abs(shown.real), np.abs(shown.imag)) < half).any()
         title = f"{kind.capitalize()} loops" + ": none comes this near" * (not is_seen)
-        charts.append(
-            Chart(
-                f"{kind}-loops", title, "R (primary ohms)", "X (primary ohms)", series, x_range, y_range, is_plane=True
-            )
-        )
+        charts.append(plane.chart(f"{kind}-loops", title, series))
     return charts
+
+
+def comparison_planes(result: Replay) -> list[Chart]:
+    """The faulted loop's way through each custom zone's W plane."""
+    loop, rows = (
+        result.fault.loop if result.fault else LOOPS[0],
+        slice(*np.searchsorted(result.trace.time_s, focus_s(result))),
+    )
+    path = {loop: result.trace.impedance[rows, LOOPS.index(loop)][:_MOST_POINTS]}
+    numbers = [number for number, zone in enumerate(result.settings.zone, 1) if zone.shape == "custom"]
+    return [
+        chart for number in numbers if (chart := comparison_plane(result.settings, number, path, ground="G" in loop))
+    ]
 
 
 def _cycle_labels(dots: NDArray, apart: float) -> list[str]:

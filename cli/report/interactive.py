@@ -15,7 +15,7 @@ CONFIG: Any = {
     "modeBarButtonsToRemove": ["lasso2d", "select2d", "sendChartToCloud"],
     "showSendToCloud": False,
 }
-_WIDTHS = {"line": 1.5, "dashed": 1.2, "heavy": 3.5, "band": 11, "points": 0, "text": 0}
+_WIDTHS = {"line": 1.5, "dashed": 1.2, "heavy": 3.5, "band": 11, "points": 0, "shading": 0, "text": 0}
 _ROW_NAME_WIDTH = 30
 
 
@@ -47,14 +47,14 @@ def _trace(series: Series) -> dict[str, Any]:
         "y": _numbers(series.y),
         "mode": "text"
         if series.style == "text"
-        else ("markers" if series.style == "points" else "lines") + "+text" * bool(series.labels),
+        else ("markers" if series.style in ("points", "shading") else "lines") + "+text" * bool(series.labels),
         "line": {
             "color": series.colour,
             "simplify": False,  # it would draw a slope where a current is flat
             "width": _WIDTHS[series.style],
             "dash": "dash" if series.style == "dashed" else "solid",
         },
-        "marker": {"color": series.colour, "size": 7},
+        "marker": {"color": series.colour, "size": 3 if series.style == "shading" else 7},
         "hoverlabel": {"namelength": -1},
     }
     if series.labels:

@@ -7,8 +7,9 @@ import jinja2
 import numpy as np
 from plotly.offline import get_plotlyjs
 
-from ...model.formats import CHANNELS
+from ...model.formats import CHANNELS, ELEMENTS
 from ...model.settings import Settings
+from ...model.zone_settings import keys_of
 from ...sim.chart import Chart
 from ...sim.replaying import Replay
 from .. import verdict
@@ -38,7 +39,7 @@ def charts_page(title: str, shown: list[Chart], **content: Any) -> str:
 
 def report_page(result: Replay, at_s: float | None = None) -> str:
     at_s = charts.default_time_s(result) if at_s is None else at_s
-    record = result.record
+    record, comparisons = result.record, charts.comparison_planes(result)
     origin = [record.station, record.device, record.start and f"{record.start:%Y-%m-%d %H:%M:%S}", record.format]
     return render(
         "report.html",
@@ -48,7 +49,8 @@ def report_page(result: Replay, at_s: float | None = None) -> str:
         tripped=result.trip is not None,
         facts=verdict.facts(result),
         warnings=result.warnings,
-        figures={chart.name: interactive.figure(chart) for chart in charts.all_charts(result, at_s)},
+        figures={chart.name: interactive.figure(chart) for chart in charts.all_charts(result, at_s) + comparisons},
+        comparisons=[chart.name for chart in comparisons],
         slider=_slider(result, at_s),
         channels=CHANNELS,
         settings=_settings_tables(result.settings),
@@ -71,6 +73,11 @@ def _slider(result: Replay, at_s: float) -> dict[str, Any]:
 def _settings_tables(settings: Settings) -> list[tuple[str, dict[str, Any]]]:
     """Every setting in force, defaults included."""
     content = settings.model_dump(exclude_none=True)
+    content["zone"] = [
+        {key: value for key, value in table.items() if key in keys_of(table["shape"])} for table in content["zone"]
+    ]
+    for name in set(ELEMENTS) - settings.elements:
+        del content[name]
     content["anti_alias"]["corner_hz"] = settings.corner_hz
     if taps := content["filter"].get("taps"):
         content["filter"]["taps"] = f"{len(taps)} rows"

@@ -30,6 +30,7 @@ _LINES = {
     "heavy": {"linewidth": 2.2},
     "band": {"linewidth": 7, "solid_capstyle": "butt"},
     "points": {"linestyle": "none", "marker": "o", "markersize": 3.5},
+    "shading": {"linestyle": "none", "marker": "o", "markersize": 1},
     "text": {"linestyle": "none"},
 }
 

@@ -27,6 +27,7 @@ _FRACTIONS = [
 _NEIGHBOURS = np.arange(-1, 3)
 SHORTEST_DELAY_STEPS = 2
 _LOOK_AHEAD_STEPS = 1024
+_NO_CURRENT_A = 1e-3  # a fault on a dead conductor carries only leakage, which need never cross zero
 
 
 @dataclass(frozen=True)
@@ -167,7 +168,7 @@ class _Schedule:
         zeros = {}
         for index in self._parting:
             current = np.append(first[index], currents[:, index])
-            if len(crossings := np.flatnonzero(current[:-1] * current[1:] <= 0)):
+            if len(crossings := np.flatnonzero(current[:-1] * current[1:] <= _NO_CURRENT_A**2)):
                 at = int(crossings[0])
                 zeros[index] = at + int(abs(current[at + 1]) < abs(current[at]))
         reached = min(zeros.values(), default=len(currents))

@@ -14,7 +14,7 @@ from ...hw.meter import Meter
 from ...hw.registers import Write
 from ...hw.relay import Relay
 from ...model.errors import ToolError
-from ...model.formats import Ints, Parameters, Stage
+from ...model.formats import SAMPLE_BITS, Ints, Parameters, Stage
 from ...model.meter import MeterCore
 from .compiled import compile_probe, find_compiler, run_compiled
 from .interpreted import run_interpreted
@@ -32,6 +32,7 @@ class Capture:
     clocks: dict[str, NDArray[np.uint16]]
     """When each item came, in clocks from its sample's arrival."""
     layouts: dict[str, data.Layout]
+    parameters: Parameters
 
 
 class Bench:
@@ -48,13 +49,14 @@ class Bench:
     def run(self, writes: list[Write], samples: Ints, watch: Collection[str] | None = None) -> Capture:
         """Runs from reset. `watch` names the stages to keep; the default is all."""
         known = self._probe.instrument.stages
+        samples = np.pad(samples, ((0, 0), (0, len(self._probe.sample) // SAMPLE_BITS - samples.shape[1])))
         names = [name for name in known if watch is None or name in watch]
         numbers = [list(known).index(name) for name in names]
         if self._program:
             logs = run_compiled(self._program, writes, samples, numbers)
         else:
             logs = run_interpreted(self._probe, writes, samples, numbers)
-        capture = Capture(samples, {}, {}, {})
+        capture = Capture(samples, {}, {}, {}, self._probe.instrument.parameters)
         for name, transfers in zip(names, logs, strict=True):
             stream, items = known[name]
             if len(transfers.payloads) != len(samples) * items:

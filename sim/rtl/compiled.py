@@ -67,7 +67,7 @@ def _rtlil(probe: Probe) -> str:
     inputs = [
         type(instrument).__name__,
         type(instrument.fir).__name__,
-        repr(instrument.parameters),
+        repr(sorted((vars(instrument.parameters) | {"elements": sorted(instrument.parameters.elements)}).items())),
         amaranth.__version__,
         *sources,
     ]

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ...hw import registers
 from ...hw.core import Core, fires
 from ...hw.instrument import Instrument
-from ...model.formats import Ints, Stage
+from ...model.formats import SAMPLE_BITS, Ints, Stage
 
 PATIENCE_CLOCKS = 1 << 16
 """Far more than any sample needs. A design that takes longer has hung."""
@@ -29,7 +29,10 @@ class Transfers:
 
 
 class Probe(Core):
-    """Takes the instrument's outputs at once. Bit n of `fired` marks a transfer on `stage_n`."""
+    """Takes the instrument's outputs at once. Bit n of `fired` marks a transfer on `stage_n`.
+
+    `sample` has a word for each channel, and then one for each of the instrument's extra inputs.
+    """
 
     def __init__(self, instrument: Instrument) -> None:
         self.instrument = instrument
@@ -38,7 +41,7 @@ class Probe(Core):
         super().__init__(
             {
                 "registers": In(registers.port),
-                "sample": In(instrument.samples.payload.shape().size),
+                "sample": In(instrument.samples.payload.shape().size + SAMPLE_BITS * len(instrument.extras)),
                 "offered": In(1),
                 "taken": Out(1),
                 "idle": Out(1),
@@ -58,6 +61,8 @@ class Probe(Core):
             self.idle.eq(instrument.fir.idle),
             self.fired.eq(Cat(fires(stream) for stream in self.streams)),
         ]
+        for column, port in enumerate(instrument.extras.values(), len(instrument.samples.payload)):
+            m.d.comb += [] if port is None else port.eq(self.sample.word_select(column, SAMPLE_BITS))
         m.d.comb += [getattr(self, f"stage_{index}").eq(stream.payload) for index, stream in enumerate(self.streams)]
         m.d.comb += [getattr(instrument, name).ready.eq(1) for name in instrument.outputs]
         return m

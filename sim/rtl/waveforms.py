@@ -27,7 +27,7 @@ def write_vcd(file: TextIO, captures: list[Capture], time_s: NDArray[np.float64]
             changes.append(np.stack([at_ns, np.full(len(values), len(variables)), values % (1 << bits)])[:, changed])
             variables.append(writer.register_var(scope, re.sub(r"\W+", "_", name), "wire", size=bits))
 
-        for name, counts in zip(CHANNELS, np.concatenate([each.samples for each in captures]).T, strict=True):
+        for name, counts in zip(CHANNELS, np.concatenate([each.samples for each in captures]).T, strict=False):
             add("relay.samples", name, SAMPLE_BITS, counts, 0)
         for stage, layout in captures[0].layouts.items():
             clocks = np.concatenate([each.clocks[stage] for each in captures])
@@ -35,7 +35,7 @@ def write_vcd(file: TextIO, captures: list[Capture], time_s: NDArray[np.float64]
                 for item, values in enumerate(np.concatenate([each.stages[stage][field] for each in captures]).T):
                     add(
                         f"relay.{stage}",
-                        f"{item_name(stage, item)} {field}".strip(),
+                        f"{item_name(stage, item, captures[0].parameters)} {field}".strip(),
                         shape.width,
                         values,
                         clocks[:, item],

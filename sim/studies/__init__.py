@@ -16,6 +16,8 @@ TITLES = {
     "estimators": "The Kalman estimator and the differential-equation algorithm",
     "word-length": "Error and area against word length",
     "catalogue": "Every filter in the whole relay",
+    "adaptive-quadrilateral": "The adaptive quadrilateral on Cantú's two test systems",
+    "tolerated-resistance": "Tolerated fault resistance against source ratio",
 }
 
 

@@ -21,7 +21,7 @@ def test_the_relay_fits_and_meets_timing(mho, board, least_mhz, preamble):
     assert outcome.status == 0
     assert said["fmax_mhz"] >= said["clock_mhz"] >= least_mhz
     assert resources["logic"]["used"] <= 0.85 * resources["logic"]["available"]
-    assert resources["dsp"]["used"] == 7, "a missing multiplier means that a core was optimised away"
+    assert resources["dsp"]["used"] >= 7, "a missing multiplier means that a core was optimised away"
     assert preamble in Path(said["bitstream"]).read_bytes()[:200]
 
 

@@ -35,7 +35,7 @@ def sample(counts, loop=0):
     return sealed(struct.pack("<B6h", 0x20 | loop, *counts, *[0] * (6 - len(counts))))
 
 
-def exchange(instrument, requests):
+def exchange(instrument, requests, watcher=None):
     """Sends requests with no pause between them; a number is a pause in bits. Returns each reply and the trip pins."""
     design, received, pins = link.Link(instrument, CLOCKS_PER_BIT), bytearray(), []
 
@@ -65,6 +65,8 @@ def exchange(instrument, requests):
     simulator.add_clock(1e-6)
     simulator.add_testbench(host)
     simulator.add_testbench(listener, background=True)
+    if watcher:
+        simulator.add_testbench(watcher, background=True)
     simulator.run()
     replies = [bytes(received[start : start + 12]) for start in range(0, len(received), 12)]
     assert all(reply == sealed(reply[:10]) for reply in replies)
@@ -72,11 +74,11 @@ def exchange(instrument, requests):
 
 
 def test_a_fault_comes_in_on_the_uart_and_the_trip_pin_rises_when_the_model_says():
-    counts = prepare(cases.fault_record(SETTINGS, "AG", 0.3), SETTINGS).counts[0][5:23]
+    counts = prepare(cases.fault_record(SETTINGS, "AG", 0.3), SETTINGS).counts[0][5:23, :6]
     stages = relay_fixed(counts, design_relay(SETTINGS).quantise(Parameters()), Parameters())
-    relay, writes = Relay(), register_writes(SETTINGS)
+    relay, writes = Relay(), [each for each in register_writes(SETTINGS) if each[1]]  # zeros are there from the start
     # The pauses stand in for the real link's 24 or more clocks per bit.
-    samples = [part for index, row in enumerate(counts) for part in (sample(row, index % 6), 100)]
+    samples = [part for index, row in enumerate(counts) for part in (sample(row, index % 6), 120)]
     replies, pins = exchange(relay, [*(write(*each) for each in writes), *samples, write(0x0040, 1)])
 
     assert [reply[0] for reply in replies[: len(writes)]] == [0] * (len(writes) - 1) + [ENABLED]
@@ -88,6 +90,20 @@ def test_a_fault_comes_in_on_the_uart_and_the_trip_pin_rises_when_the_model_says
         for index in range(len(counts))
     ]
     assert replies[-1][:3] == (0, 0, 0) and pins[-1] == 0, "changing a setting stops the relay"
+
+
+def test_the_inputs_that_a_sample_has_no_room_for_and_the_status():
+    relay, seen = Relay(Parameters(elements={"mutual", "teleprotection"}, max_taps=4, comparators=2)), []
+    extras = sealed(struct.pack("<BhB9x", 0x30, -1234, 1))
+
+    async def watch(context):
+        await context.posedge(relay.samples.valid)
+        seen.append((context.get(relay.parallel), context.get(relay.received)))
+
+    replies, _ = exchange(relay, [write(*START), extras, sample([0] * 6), 200, extras], watch)
+    assert seen == [(-1234, 1)] and [reply[0] for reply in replies] == [ENABLED, ENABLED, ENABLED | MEASURED, ENABLED]
+    assert replies[2][3] == 1 << 42, "an impedance with no current"
+    assert replies[3][3] % (1 << len(relay.status.as_value())) == 0
 
 
 def test_the_meter_answers_samples_sent_back_to_back():

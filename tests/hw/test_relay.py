@@ -57,7 +57,7 @@ def test_matches_the_model_on_noise(kind):
 def test_matches_the_model_through_stalls_and_resets():
     settings = cases.settings(sampling={"samples_per_cycle": 4})
     words = design_relay(settings).quantise(DEFAULT)
-    samples = prepare(cases.fault_record(settings, "AB", 0.2), settings).counts[0][6:24]
+    samples = prepare(cases.fault_record(settings, "AB", 0.2), settings).counts[0][6:24, :6]
     stages = relay_fixed(samples, words, DEFAULT)
     assert stages["decision"]["trip"].any()
     relay = Relay()

@@ -20,7 +20,7 @@ def test_the_verilog_matches_the_model_under_cocotb(tmp_path, monkeypatch):
     from cocotb_tools.runner import get_runner
 
     settings, relay = cases.settings(), Relay()
-    counts = prepare(cases.fault_record(settings, "CAG", duration_s=0.12), settings).counts[0]
+    counts = prepare(cases.fault_record(settings, "CAG", duration_s=0.12), settings).counts[0][:, :6]
     stages = relay_fixed(counts, design_relay(settings).quantise(Parameters()), Parameters())
     case = {name: payloads(getattr(relay, name), stages[name]) for name in ("decision", "impedance")}
     case |= {"writes": register_writes(settings), "samples": sample_words(counts), "trip": 1}

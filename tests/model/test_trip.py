@@ -1,7 +1,10 @@
+from dataclasses import fields
+
 import numpy as np
 
-from mho.model.selector import Selection
-from mho.model.trip import TripWords, decide
+from mho.model.logic_words import LogicWords
+from mho.model.supervisor import Guard
+from mho.model.trip import decide
 
 
 def flags(text, length):
@@ -15,8 +18,11 @@ def run(inside, delay=0, steady="#", carrying="#", polarised="#", filling="."):
     def spread(text, width):
         return np.repeat(flags(text, count)[:, None], width, axis=1)
 
-    selection = Selection(spread("#", 6), spread(steady, 6), spread(carrying, 3), flags(polarised, count))
-    results = decide(spread(inside, 6)[..., None], selection, flags(filling, count), TripWords(3, (delay,)))
+    never = flags(".", count)
+    given = {"selected": spread("#", 6), "steady": spread(steady, 6), "carrying": spread(carrying, 3)}
+    given |= {"polarised": flags(polarised, count), "measuring": ~flags(filling, count), "open_poles": spread(".", 3)}
+    guard = Guard(**{field.name: never for field in fields(Guard)} | given)
+    results = decide(spread(inside, 6)[..., None], guard, never, never, LogicWords(3, (delay,)), zones=1)[:2]
     return ["".join(".#"[bit] for bit in result[:, 0].tolist()) for result in results]
 
 

@@ -38,6 +38,13 @@ def test_two_ends_are_within_half_a_per_cent_through_any_resistance_under_load(k
     assert (best.method, best.distance_km) == ("two-ended", pytest.approx(percent, abs=0.5))
 
 
+@pytest.mark.parametrize("percent", np.arange(40, 50, 0.75).tolist())
+def test_ringing_that_would_alias_does_not_move_the_result(percent):
+    rng, settings = np.random.default_rng([77, 5]), cases.settings()
+    near, far = two_ends(settings, "CA", percent, 0, rng, line={"model": "pi", "c1_nf": 900})
+    assert locate(near, settings, (far, settings)).best.distance_km == pytest.approx(percent, abs=0.2)
+
+
 def test_two_ends_allow_for_a_long_lines_charging_current():
     settings = cases.settings(line={"length_km": 300, "r1_ohm": 10, "x1_ohm": 120, "r0_ohm": 60, "x0_ohm": 360})
     near, far = two_ends(settings, "AG", 15, 30, np.random.default_rng(1), line={"model": "distributed", "c1_nf": 2800})

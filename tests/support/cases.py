@@ -9,7 +9,7 @@ import tomlkit
 
 from mho.model.schema import validate
 from mho.model.settings import Settings
-from mho.sim import Scenario, simulate
+from mho.sim import Scenario, replay, simulate, verify
 from mho.sim.records.record import AnalogChannel, Record
 from mho.sim.records.writer import comtrade_pair
 
@@ -96,6 +96,16 @@ def fault_record(
         "breaker": [{"at": end, "opens_s": opens_s} for end in ("local", "remote") if opens_s],
     }
     return thinned(simulate(scenario(chosen, **content | others)), slice(None, None, every))
+
+
+def on_the_rtl(record, chosen):
+    """The RTL's replay, once it is seen to match the bit-true model, and to trip as the float model does."""
+    assert verify(record, chosen).comparison.first is None
+    result, exact = replay(record, chosen), replay(record, chosen, "float")
+    assert [(each.zone, each.cause, each.poles) for each in result.trace.trips()] == [
+        (each.zone, each.cause, each.poles) for each in exact.trace.trips()
+    ]
+    return result
 
 
 def steady_record(phasors, rate_hz=4000, duration_s=0.12, frequency_hz=50, names=NAMES):

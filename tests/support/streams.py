@@ -5,13 +5,15 @@ import pytest
 from amaranth import ClockDomain, Module
 from amaranth.sim import Simulator
 
+from mho.hw.registers import LOGIC_BITS
 from mho.model.formats import Parameters
+from mho.model.logic_words import LogicWords
 from mho.sim.rtl.probe import leaves, unpack_fields
 
 PARAMETER_SETS = {
     "default": Parameters(),
-    "small": Parameters(max_taps=8, zones=1, comparators=2, tap_bits=10, phasor_bits=18, quotient_bits=8),
-    "large": Parameters(max_taps=256, zones=8, comparators=64, phasor_bits=25, quotient_bits=20),
+    "small": Parameters(max_taps=8, zones=1, comparators=2, tap_bits=10, phasor_bits=18, quotient_bits=8, elements=()),
+    "large": Parameters.full(max_taps=256, zones=8, phasor_bits=25, quotient_bits=20),
 }
 
 
@@ -36,6 +38,22 @@ class Source:
     def flags(self, *shape, share=0.3):
         return self.rng.random(shape) < share
 
+    def lasting(self, count, *shape, share, samples=10):
+        """Flags that mostly hold for some samples, so that counts and timers run out."""
+        steady = np.repeat(self.flags(count // samples, *shape, share=share), samples, 0)
+        return steady ^ self.flags(count, *shape, share=0.02)
+
+
+def random_logic(parameters, source):
+    """Short timers, and most of the built elements switched on."""
+    rng = source.rng
+    words = {
+        name: int(rng.integers(min(1 << bits, 8) if bits else 1 << parameters.zones))
+        for name, bits in LOGIC_BITS.items()
+    }
+    elements = frozenset(name for name in sorted(parameters.elements) if rng.random() < 0.85)
+    return LogicWords(int(rng.integers(1, 5)), tuple(rng.integers(0, 12, parameters.zones).tolist()), elements, **words)
+
 
 def payloads(port, stage):
     """A model's stage as a stream's words."""
@@ -49,8 +67,11 @@ def sample_words(samples):
     return [int.from_bytes(row.tobytes(), "little") for row in samples.astype("<i2")]
 
 
-def check_core(core, writes, inputs, expected, rng):
-    """`inputs` and `expected` are by port name. The core is reset twice in mid-stream, and each start must be right."""
+def check_core(core, writes, inputs, expected, rng, levels=None):
+    """`inputs` and `expected` are by port name. The core is reset twice in mid-stream, and each start must be right.
+
+    `levels` holds plain inputs at a value.
+    """
     m = Module()
     m.domains.sync = domain = ClockDomain()
     m.submodules.core = core
@@ -67,6 +88,8 @@ def check_core(core, writes, inputs, expected, rng):
             context.set(core.registers.write, 0)
 
     async def bench(context):
+        for name, value in (levels or {}).items():
+            context.set(getattr(core, name), value)
         for stall, stop_after in ((0.1, total // 4), (0.0, total // 2), (0.5, total)):
             # Settings outlast a reset. Only a whole instrument has to be started again.
             if not runs or "enabled" in core.signature.members:
