@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-BENCHMARKS = ("replay", "records", "simulator")
+BENCHMARKS = ("replay", "records", "simulator", "engines", "rtl", "divider")
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):

@@ -12,6 +12,8 @@ from ..model.formats import Parameters
 @dataclass(frozen=True)
 class Family:
     synthesis_options: str
+    synthesis_setup: str
+    """Yosys commands to run first."""
     place: tuple[str, ...]
     """The place-and-route command, less the device."""
     pack: tuple[str, ...]
@@ -23,6 +25,7 @@ class Family:
 
 ICE40 = Family(
     synthesis_options="-dsp",
+    synthesis_setup="scratchpad -copy abc9.script.flow2 abc9.script",  # 4% fewer look-up tables
     place=("nextpnr-ice40", "--pcf", "top.pcf", "--asc", "top.asc"),
     pack=("icepack", "top.asc"),
     suffix=".bin",
@@ -30,6 +33,7 @@ ICE40 = Family(
 )
 ECP5 = Family(
     synthesis_options="",
+    synthesis_setup="",
     place=("nextpnr-ecp5", "--lpf", "top.lpf", "--textcfg", "top.config"),
     pack=("ecppack", "--compress", "top.config"),
     suffix=".bit",
@@ -49,6 +53,8 @@ class Board:
     """Given the module and the platform, drives the clock and its `locked` signal."""
     parameters: Parameters
     """The relay that it holds by default."""
+    most_fast_taps: int
+    """A longer filter leaves no memory for the fast zone."""
     connector: tuple[str, int]
     pins: str
     """On that connector: any trip, enabled, then each zone's trip."""

@@ -39,7 +39,12 @@ def find_board(name: str) -> Board:
 def build(board: Board, instrument: Instrument, folder: Path) -> Build:
     """Works in `folder`, which should be empty."""
     family = board.family
-    plan = board.platform().prepare(Top(board, instrument), synth_opts=family.synthesis_options, emit_src=False)
+    plan = board.platform().prepare(
+        Top(board, instrument),
+        synth_opts=family.synthesis_options,
+        script_after_read=family.synthesis_setup,
+        emit_src=False,
+    )
     plan.extract(folder)
     log.info("Synthesising with Yosys.")
     require(run_tool("yosys", ["-q", "-l", "synthesis.log", "top.ys"], folder))

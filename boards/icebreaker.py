@@ -33,6 +33,7 @@ ICEBREAKER = Board(
     clock_mhz=24,
     pll=_pll,
     parameters=Parameters(),
+    most_fast_taps=128,
     connector=("pmod", 0),
     pins="1 2 7 8 9 10",
     scheme_connector=("pmod", 1),

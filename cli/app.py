@@ -11,6 +11,7 @@ from ..model.errors import InputError, ToolError
 from . import console
 from .commands import (
     build,
+    campaign,
     characteristic,
     demo,
     filter,
@@ -46,6 +47,7 @@ for command in (
     filter.filter_,
     simulate.simulate,
     study.study,
+    campaign.campaign,
     build.build,
 ):
     app.command(command.__name__.removesuffix("_"))(command)

@@ -5,7 +5,8 @@ import json
 import logging
 import sys
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 
@@ -44,6 +45,27 @@ def warn(messages: Iterable[str]) -> None:
     sys.stdout.flush()
     for warning in messages:
         print(f"warning: {_inert(warning)}", file=sys.stderr)
+
+
+@contextmanager
+def progress(description: str, total: int, done: int = 0) -> Iterator[Callable[[int], None]]:
+    """Gives a function to advance it by. A bar on a terminal, and otherwise a line for each tenth."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
+            task = bar.add_task(description, total=total, completed=done)
+            yield lambda count: bar.advance(task, count)
+        return
+
+    def advance(count: int) -> None:
+        nonlocal done
+        done += count
+        if 10 * done // total > 10 * (done - count) // total:
+            notice(f"{description}: {done:,} of {total:,}")
+
+    yield advance
 
 
 def emit_json(content: dict[str, Any]) -> None:

@@ -16,6 +16,7 @@ r1_ohm = ?  # positive sequence
 x1_ohm = ?
 r0_ohm = ?  # zero sequence
 x0_ohm = ?
+# c1_nf = 900  # about 9 for each km overhead; it matters beyond 150 km
 """
 _ZONES_AND_DEFAULTS = """\
 [[zone]]  # instantaneous, and short of the far bus
@@ -45,7 +46,16 @@ window_cycles = 1
 def matching_settings(system: System, line: Line) -> str:
     """Whole settings for a known line."""
     tables = [
-        "".join([f"[{name}]\n", *(f"{key} = {_toml(getattr(table, key))}\n" for key in kind.model_fields)])
+        "".join(
+            [
+                f"[{name}]\n",
+                *(
+                    f"{key} = {_toml(getattr(table, key))}\n"
+                    for key in kind.model_fields
+                    if getattr(table, key) is not None
+                ),
+            ]
+        )
         for name, kind, table in (("system", System, system), ("line", Line, line))
     ]
     return "\n".join([*tables, _ZONES_AND_DEFAULTS])

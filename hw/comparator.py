@@ -25,8 +25,8 @@ class Comparator(Core):
     A loop takes 3 + 8 · references + 4 · rows clocks on two multipliers. `growth` must stand still meanwhile.
     """
 
-    def __init__(self, parameters: Parameters) -> None:
-        self._parameters = parameters
+    def __init__(self, parameters: Parameters, loops: tuple[str, ...] = LOOPS) -> None:
+        self._parameters, self._loops = parameters, loops
         super().__init__(
             {
                 "registers": In(registers.port),
@@ -55,7 +55,10 @@ class Comparator(Core):
         last_row = registers.LAST_COMPARATOR.storage(m, self.registers, (parameters.comparators - 1).bit_length())
         last_reference = registers.LAST_REFERENCE.storage(m, self.registers, _REFERENCE_BITS)
         step, row, term = Signal(3 + _REFERENCE_BITS), Signal(range(parameters.comparators)), Signal(2)
-        loop, in_products, in_rows = Signal(range(len(LOOPS))), Signal(), Signal()
+        in_products, in_rows = Signal(), Signal()
+        is_phase = Signal(
+            len(self._loops), init=sum(("G" not in loop) << index for index, loop in enumerate(self._loops))
+        )
         final = Mux(in_rows, term.all() & (row == last_row), step[:3].all() & (step[3:] == last_reference))
         # The first row starts just so early that its last term finds the last product written.
         pauses = [f"pause {index}" for index in range(mac.latency - 2)]
@@ -78,11 +81,11 @@ class Comparator(Core):
                 with m.If(advance):
                     m.d.sync += Cat(term, row).eq(Mux(final, 0, Cat(term, row) + 1))
                     with m.If(final):
-                        m.d.sync += loop.eq(Mux(loop == len(LOOPS) - 1, 0, loop + 1))
+                        m.d.sync += is_phase.eq(is_phase.rotate_right(1))
                         m.next = "wait"
 
         # P·conj X = (Xre·Pre + Xim·Pim) + j(Xre·Pim − Xim·Pre). The step's bits are X's part, the product's, X, and P.
-        gain, control = self._table(m, term, row, loop >= 3, in_rows, advance)
+        gain, control = self._table(m, term, row, is_phase[0], in_rows, advance)
         was_row = delayed(m, in_rows, advance)
         m.d.comb += [
             mac.advance.eq(advance),

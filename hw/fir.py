@@ -60,7 +60,7 @@ class Fir(PhasorCore):
         with m.If(advance & (newest | older) & sum_ends):
             m.d.sync += slot.eq(Mux(last_slot, 0, slot + 1))
 
-        mac = m.submodules.mac = Mac(SAMPLE_BITS, parameters.max_taps, tag.shape())
+        mac = m.submodules.mac = Mac(SAMPLE_BITS, parameters.max_taps, tag.shape(), resumes=True)
         bank = Const(sum(bank << index for index, bank in enumerate(self._banks)), channels).bit_select(channel, 1)
         m.d.comb += [
             tag.eq(Cat(slot, newest, history.filling)),

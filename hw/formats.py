@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import data
 
 from ..model.formats import LOOPS, NARROW_BITS, SAMPLE_BITS, Parameters
@@ -47,12 +47,13 @@ SELECTION = _flags(
 STEERING = _flags({}, "tracks leads mutual")
 GUARD = _flags(
     _PER_LOOP | {"open_poles": 3},
-    "polarised measuring unbalanced fuse_blown closing closed_onto_fault weak forward reverse loaded",
+    "polarised measuring unbalanced fuse_blown closing closed_onto_fault fresh weak overdue forward reverse loaded",
 )
 STATUS = _flags(
     {"poles": 3, "open_poles": 3},
-    "send fuse_blown closing closing_trip pilot_trip cvt_hold forward reverse loaded swing transfer",
+    "send fuse_blown closing closing_trip pilot_trip cvt_hold forward reverse loaded swing transfer fast_trip",
 )
+FAST = _flags({"loops": len(LOOPS)}, "")
 ADAPTATION = _flags({"growth": NARROW_BITS - 1}, "transfer")
 
 
@@ -87,6 +88,15 @@ def saturate(value: View, bits: int) -> tuple[Value, Value]:
     top = value[bits - 1 :]
     over = top.any() & ~top.all()
     return Mux(over, Cat((~value[-1]).replicate(bits - 1), value[-1]), value[:bits]).as_signed(), over
+
+
+def above(value: View, limit: int) -> Value:
+    """value > limit, for a signed value. Against a constant, plain logic is a third the size of a carry chain."""
+    offset = limit + (1 << len(value) - 1)
+    result: View = Const(0)
+    for place, bit in enumerate([*value[:-1], ~value[-1]]):
+        result = bit & result if offset >> place & 1 else bit | result
+    return result
 
 
 def narrow(value: View, parameters: Parameters) -> Value:

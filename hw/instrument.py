@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Const, Module, ResetInserter
+from amaranth import Const, Module, ResetInserter, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -26,6 +26,8 @@ class Instrument(Core):
         self.fir, self.parameters, self.outputs = fir, fir.parameters, outputs
         self.extras: dict[str, View | None] = {}
         """The inputs that go with each sample. None is one that this build lacks."""
+        self.halt = Signal()
+        """Stops it as a write would, for whatever holds it."""
         self.cores: dict[str, Core] = {"fir": fir}
         self.stages: dict[str, tuple[Stream, int]] = {"phasors": (fir.phasors, fir.channels)}
         super().__init__(
@@ -52,6 +54,8 @@ class Instrument(Core):
         refused, is_full = self.refuses(m), self.is_full(m)
         with m.If(bus.write):
             m.d.sync += self.enabled.eq((bus.address == registers.CONTROL.address) & bus.data[0] & ~refused)
+        with m.If(self.halt):
+            m.d.sync += self.enabled.eq(0)
         for name, core in self.cores.items():
             m.submodules[name] = ResetInserter(~self.enabled)(core)
             if "registers" in core.signature.members:

@@ -63,10 +63,11 @@ class Link(Core):
             m.d.sync += status.damaged.eq(0)
         with m.If(damage):
             m.d.sync += status.damaged.eq(1)
-        m.d.sync += bus.write.eq(damage | (is_write & ~status.damaged))
+        m.d.sync += bus.write.eq(is_write & ~status.damaged)
         m.d.comb += [
-            bus.address.eq(delayed(m, Mux(damage, registers.CONTROL.address, address))),
-            bus.data.eq(delayed(m, Mux(damage, 0, word))),
+            instrument.halt.eq(damage),
+            bus.address.eq(address),
+            bus.data.eq(word),
             samples.payload.eq(body),
             status.enabled.eq(instrument.enabled),
             self.enabled.eq(instrument.enabled),

@@ -91,6 +91,7 @@ def equations(built: Collection[str]) -> dict[str, list[Term]]:
 
     sums: dict[str, list[tuple]] = {
         "3I0": [(1, "1", f"I{phase}") for phase in "ABC"],
+        "3V0": [(1, "1", f"V{phase}") for phase in "ABC"],
         "V1": sequence("V", 1),
         "I1": sequence("I", 1),
         "I2": sequence("I", -1),
@@ -98,7 +99,7 @@ def equations(built: Collection[str]) -> dict[str, list[Term]]:
         "I1/8": [(1, "1/8", "I1")],
         "V2": sequence("V", -1),
         "U2A": [(1, "1", "V2"), (-1, "x2", "j I2")],
-        "U0": [*((1, "1/3", f"V{phase}") for phase in "ABC"), (-1, "x0", "j 3I0")],
+        "U0": [(1, "1/3", "3V0"), (-1, "x0", "j 3I0")],
         "memory A": times("turn", "state V1"),
         "state V1": remembered("memory A", "V1"),
         "carried V1": times("turn", "state last V1"),
@@ -114,13 +115,15 @@ def equations(built: Collection[str]) -> dict[str, list[Term]]:
         "3I0 limit": [(1, "mutual_limit", "3I0")],
     }
     mutual = times("km", "3I0 parallel", when=When.MUTUAL) if "mutual" in built else []
+    sums["from ground"] = [*times("k0", "3I0"), *mutual]
     for phase, sign in (("B", -1), ("C", 1)):
         sums[f"memory {phase}"] = [(-1, "1/2", "memory A"), (sign, "sine", "j memory A")]
         sums[f"U2{phase}"] = [(-1, "1/2", "U2A"), (-sign, "sine", "j U2A")]
     for phase, following, third in ("ABC", "BCA", "CAB"):
         for letter in "VI":
             sums[f"{letter}{phase}{following}"] = [(1, "1", f"{letter}{phase}"), (-1, "1", f"{letter}{following}")]
-        sums[f"I{phase}G"] = [(1, "1", f"I{phase}"), *times("k0", "3I0"), *mutual]
+        sums[f"V{phase}G"] = [(1, "1", f"V{phase}"), (1, "charging", "3V0")]
+        sums[f"I{phase}G"] = [(1, "1", f"I{phase}"), (1, "1", "from ground")]
         sums[f"memory {phase}{following}"] = [(-1, "sine", f"j memory {third}")]
         sums[f"half I{phase}"] = [(1, "1/2", f"I{phase}")]
         sums[f"recent I{phase}"] = times("turn", f"state I{phase}")
@@ -131,9 +134,12 @@ def equations(built: Collection[str]) -> dict[str, list[Term]]:
 def assemble(built: Collection[str], write_delay: int) -> list[Step]:
     """The program, for a pipeline whose results can be read `write_delay` steps after their last term."""
     assembler = _Assembler(built, write_delay)
+    # In this order, each is ready by the time that it is read.
+    for name in ("3I0", "3V0", "from ground"):
+        assembler.compute(name)
     for loop in LOOPS:
         tilt = ["3I0" if loop.endswith("G") else f"I{loop}"] * ("adaptive" in built)
-        for name in (*_operands(loop), f"memory {loop.removesuffix('G')}", *tilt):
+        for name in (f"V{loop}", f"I{loop}", f"memory {loop.removesuffix('G')}", *tilt):
             assembler.compute(name, Route.LOOPS)
     for name in sequence_names(built):
         assembler.compute(name, Route.SEQUENCE)
@@ -143,13 +149,9 @@ def assemble(built: Collection[str], write_delay: int) -> list[Step]:
         assembler.compute(name)
     # These come last, so that their flag covers every saturation in the sample.
     for loop in LOOPS:
-        for name in _operands(loop):
+        for name in (f"V{loop.removesuffix('G')}", f"I{loop}"):
             assembler.compute(name, Route.MEASURED)
     return assembler.steps
-
-
-def _operands(loop: str) -> tuple[str, str]:
-    return f"V{loop.removesuffix('G')}", f"I{loop}"
 
 
 class _Assembler:

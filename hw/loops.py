@@ -17,12 +17,21 @@ from .formats import STEERING, View, complex_layout, delayed, held, part_of, pha
 from .loop_program import CONSTANTS, FACTORS, Route, Step, When, assemble, equations
 from .mac import WIDE_LATENCY, Mac
 
+_RESULT_LAG = WIDE_LATENCY + 1
+"""From a sum's last step to its result. That is written a step later."""
+_TARGET_LAG = _RESULT_LAG + 1
 
-def _layouts(program: list[Step]) -> tuple[data.StructLayout, data.StructLayout]:
-    """Of a step and of its tag, each field as wide as this program needs."""
-    widths = {name: int(max(getattr(step, name) for step in program)).bit_length() for name in asdict(Step())}
-    tag = {"target": widths.pop("target"), "route": widths.pop("route"), "final": 1}
-    return data.StructLayout(widths | tag), data.StructLayout(tag)
+
+def _rom(program: list[Step]) -> tuple[data.StructLayout, list[dict[str, int]]]:
+    """Each field is as wide as this program needs, and lies in the word that is read when it is needed."""
+    padded = [*program, *[Step()] * _TARGET_LAG]
+    words = [
+        asdict(step)
+        | {"route": (leaving := padded[index - _RESULT_LAG]).route * (leaving.target & 1)}
+        | {"target": padded[index - _TARGET_LAG].target}
+        for index, step in enumerate(padded)
+    ]
+    return data.StructLayout({name: int(max(word[name] for word in words)).bit_length() for name in words[0]}), words
 
 
 class LoopFormer(Core):
@@ -57,12 +66,12 @@ class LoopFormer(Core):
         m.d.comb += advance.eq(~Cat(out.valid & ~out.ready for out in outputs.values()).any())
 
         program = assemble(built, write_delay=WIDE_LATENCY + 3)
-        step_layout, tag_layout = _layouts(program)
-        mac = m.submodules.mac = Mac(bits, max(map(len, equations(built).values())), tag_layout)
-        words = [asdict(step) | {"final": step is program[-1]} for step in program]
-        counter, running, primed = Signal(range(len(program))), Signal(), Signal()
+        mac = m.submodules.mac = Mac(bits, max(map(len, equations(built).values())))
+        step_layout, words = _rom(program)
+        counter, running, primed = Signal(range(len(words))), Signal(), Signal()
         step = delayed(m, read_rom(m, "program", step_layout, words, counter, advance), advance)
-        fetched = delayed(m, delayed(m, running, advance, reset_less=False), advance, reset_less=False)
+        entering = delayed(m, running, advance, reset_less=False)
+        fetched = delayed(m, entering, advance, reset_less=False)
 
         scratch = Ram(m, "scratch", signed(bits), 1 << len(step.target))
         filling, slip, is_mutual = Signal(), *self._steer(m)
@@ -76,24 +85,22 @@ class LoopFormer(Core):
             mac.b.eq(self._factor(m, step.factor, is_zero, slip, advance)),
             mac.negate.eq(delayed(m, step.negate ^ (step.follows_rotation & acb), advance)),
             mac.last.eq(delayed(m, step.last, advance)),
-            mac.tag.eq(delayed(m, Cat(step.target, step.route, step.final), advance)),
         ]
 
         value, over = saturate(mac.total[COEFFICIENT_FRACTION:], bits)
         result, saturated = held(complex_layout(bits), "result"), Signal()
-        imaginary = mac.done_tag.target[0]
         with m.If(advance):
-            m.d.sync += [out.valid.eq(mac.done & imaginary & (mac.done_tag.route == to)) for to, out in outputs.items()]
+            m.d.sync += [out.valid.eq(mac.done & (step.route == to)) for to, out in outputs.items()]
             with m.If(mac.done):
-                m.d.sync += [result.as_value().word_select(imaginary, bits).eq(value), saturated.eq(saturated | over)]
+                m.d.sync += [result.eq(Cat(result.im, value)), saturated.eq(saturated | over)]
         m.d.comb += [
             self.loops.payload.eq(result),
             self.currents.payload.eq(result),
             self.sequence.payload.eq(Cat(result, filling)),
             self.measured.payload.eq(Cat(result, filling, saturated)),
         ]
-        done, tag = delayed(m, mac.done, advance, reset_less=False), delayed(m, mac.done_tag, advance)
-        scratch.write(tag.target, part_of(result, tag.target[0]), done)
+        done = delayed(m, mac.done, advance, reset_less=False)
+        scratch.write(step.target, result.im, done)
 
         with m.FSM():
             with m.State("load"):
@@ -111,12 +118,12 @@ class LoopFormer(Core):
                         m.next = "run"
             with m.State("run"):
                 m.d.comb += running.eq(1)
-                with m.If(advance & (counter == len(program) - 1)):
+                with m.If(advance & (counter == len(words) - 1)):
                     m.next = "drain"
                 with m.Elif(advance):
                     m.d.sync += counter.eq(counter + 1)
             with m.State("drain"):
-                with m.If(advance & done & tag.final):
+                with m.If(advance & ~entering):
                     m.d.sync += [primed.eq(1), saturated.eq(0)]
                     m.next = "steer"
             with m.State("steer"):

@@ -18,14 +18,14 @@ class Mac(Core):
     `b` has 16 bits. Up to 16 bits of `a` take one 16×16 multiplier, and up to 31 take two. Each multiplier has
     registers on both sides, because nextpnr does not time the inside of an iCE40 DSP.
 
-    `tag` travels with a term and comes out as `done_tag`. A sum begins at `start`, which is read `latency` − 1 clocks
-    after its first term. Nothing moves while `advance` is low.
+    `tag` travels with a term and comes out as `done_tag`. If it `resumes`, a sum begins at `start`, which is read
+    `latency` − 1 clocks after its first term. Nothing moves while `advance` is low.
     """
 
-    def __init__(self, a_bits: int, terms: int, tag: Any = 0) -> None:
+    def __init__(self, a_bits: int, terms: int, tag: Any = 0, *, resumes: bool = False) -> None:
         if a_bits > WIDE_BITS:
             raise ValueError(f"two multipliers take at most {WIDE_BITS} bits, not {a_bits}")
-        self._is_wide = a_bits > NARROW_BITS
+        self._is_wide, self._resumes = a_bits > NARROW_BITS, resumes
         self.latency = WIDE_LATENCY if self._is_wide else 3
         self.total_shape = signed(a_bits + NARROW_BITS - 1 + terms.bit_length())
         super().__init__(
@@ -52,24 +52,29 @@ class Mac(Core):
                 value = delayed(m, value, self.advance, reset_less=reset_less)
             return value
 
-        # −x is ~x + 1, and the 1 goes in as the accumulator's carry.
-        b, invert = later(self.b), later(self.negate, 2)
+        b = later(self.b)
         if self._is_wide:
             split = NARROW_BITS - 1
             low = later(later(Cat(self.a[:split], 0).as_signed()) * b)
             high = later(later(self.a[split:].as_signed()) * b)
-            product = Cat(low[:split], high + low[split:].as_signed())[: len(self.a) + NARROW_BITS]
-            term, carry = later((product ^ invert.replicate(len(product))).as_signed()), later(invert)
+            term = later(Cat(low[:split], high + low[split:].as_signed())[: len(self.a) + NARROW_BITS].as_signed())
         else:
-            product = later(later(self.a) * b).as_unsigned()
-            term, carry = (product ^ invert.replicate(len(product))).as_signed(), invert
+            term = later(later(self.a) * b)
 
+        # x − y is ~(~x + y). So the sum is kept inverted while terms are taken away, and they need no inverters.
+        negate, inverted, ones = later(self.negate, self.latency - 1), held(1, "inverted"), len(self.total)
         valid, last = later(self.valid, self.latency - 1, reset_less=False), later(self.last, self.latency - 1)
         total, fresh = held(self.total_shape, "sum"), Signal(init=1)
+        if self._resumes:
+            so_far = Mux(fresh, self.start ^ negate.replicate(ones), total ^ (negate ^ inverted).replicate(ones))
+        else:
+            # What a 0 and a 1 become. Kept apart, they make each bit one look-up table; synthesis alone finds two.
+            zero, one = (Signal(name=name, attrs={"keep": 1}) for name in ("zero_becomes", "one_becomes"))
+            m.d.comb += [zero.eq(negate ^ (inverted & ~fresh)), one.eq(negate ^ (~inverted & ~fresh))]
+            so_far = (total & one.replicate(ones)) | (~total & zero.replicate(ones))
         with m.If(self.advance):
             m.d.sync += self.done.eq(valid & last)
             with m.If(valid):
-                so_far = Mux(fresh, self.start, total)
-                m.d.sync += [total.eq((Cat(1, so_far).as_signed() + Cat(carry, term).as_signed()) >> 1), fresh.eq(last)]
-        m.d.comb += [self.total.eq(total), self.done_tag.eq(later(self.tag, self.latency))]
+                m.d.sync += [total.eq(so_far[:ones] + term), inverted.eq(negate), fresh.eq(last)]
+        m.d.comb += [self.total.eq(total ^ inverted.replicate(ones)), self.done_tag.eq(later(self.tag, self.latency))]
         return m

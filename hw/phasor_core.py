@@ -14,7 +14,10 @@ from .formats import View, delayed, held, phasor_layout, samples_layout, saturat
 
 
 class PhasorCore(Core):
-    """Takes one sample of every channel, and gives each channel's phasor in turn. `idle` is high between samples."""
+    """Takes one sample of every channel, and gives each channel's phasor in turn. `idle` is high between samples.
+
+    While a sample is offered and `idle` is high, `word` shows a channel on each clock.
+    """
 
     def __init__(self, parameters: Parameters, channels: int) -> None:
         if channels < 1:
@@ -26,6 +29,7 @@ class PhasorCore(Core):
                 "samples": In(stream.Signature(samples_layout(channels))),
                 "phasors": Out(stream.Signature(phasor_layout(parameters))),
                 "idle": Out(1),
+                "word": Out(signed(SAMPLE_BITS)),
             }
         )
 
@@ -46,10 +50,9 @@ class PhasorCore(Core):
         m.d.comb += self.phasors.payload.eq(phasor)
         with m.If(advance):
             m.d.sync += self.phasors.valid.eq(done & imaginary)
-            with m.If(done & ~imaginary):
-                m.d.sync += [phasor.value.re.eq(value), phasor.saturated.eq(over), phasor.filling.eq(filling)]
-            with m.If(done & imaginary):
-                m.d.sync += [phasor.value.im.eq(value), phasor.saturated.eq(phasor.saturated | over)]
+            with m.If(done):
+                m.d.sync += [phasor.value.eq(Cat(phasor.value.im, value)), phasor.filling.eq(filling)]
+                m.d.sync += phasor.saturated.eq(over | (imaginary & phasor.saturated))
 
 
 class History:
@@ -65,8 +68,9 @@ class History:
     def store(self, channel: View) -> View:
         """For the waiting state: writes a channel per clock, counting in `channel`. Gives a pulse with the last."""
         m, samples, is_last = self._m, self._core.samples, channel == self._core.channels - 1
-        self._ram.write(Cat(self._head, channel), samples.payload[channel], samples.valid)
+        self._ram.write(Cat(self._head, channel), self._core.word, samples.valid)
         m.d.comb += [samples.ready.eq(is_last), self._core.idle.eq(1)]
+        m.d.comb += self._core.word.eq(samples.payload[channel])
         m.d.sync += self.filling.eq(self.seen < self._settle)
         with m.If(samples.valid):
             m.d.sync += channel.eq(Mux(is_last, 0, channel + 1))

@@ -34,7 +34,7 @@ class RecursiveDft(PhasorCore):
         running = step_through(m, history, step, channel, 4 * self.channels, advance, at_end)
 
         # Between a sum's two terms the window holds one sample too many.
-        mac = m.submodules.mac = Mac(SAMPLE_BITS, parameters.max_taps + 1, tag.shape())
+        mac = m.submodules.mac = Mac(SAMPLE_BITS, parameters.max_taps + 1, tag.shape(), resumes=True)
         sample = history.read(channel, Mux(leaving, last_place + 1, 0), advance)
         m.d.comb += [
             tag.eq(Cat(slot, 1, history.filling)),

@@ -11,6 +11,7 @@ from ..model import formats
 from ..model.adapter import AdapterWords
 from ..model.comparator import ComparatorWords
 from ..model.design import RelayWords, design_relay, meter_words
+from ..model.fast_zone import FastWords
 from ..model.fir import FirWords
 from ..model.formats import COUNT_BITS, NARROW_BITS, SHORT_TIMER_BITS, TIMER_BITS, Parameters
 from ..model.logic_words import LogicWords
@@ -73,6 +74,8 @@ DELAYS = Block(0x0050)
 THRESHOLDS = Block(0x0060)
 LOGIC = Block(0x0080)
 ADAPTER = Block(0x00C0)
+FAST_ZONE = Block(0x00E0)
+FAST_GAINS = Block(0x00F0)
 COEFFICIENTS = Block(0x0100)
 COMPARATOR_ZONES = Block(0x0200)
 COMPARATOR_GAINS = (Block(0x1000), Block(0x1100))
@@ -82,9 +85,17 @@ COEFFICIENT_NAMES = (
     *("k0_re", "k0_im", "turn_re", "turn_im"),
     *("memory_keep", "memory_take", "recent_keep", "recent_take"),
     *("x2", "x0"),
-    *("km_re", "km_im", "mutual_limit", "load_admittance", "wedge_re", "wedge_im"),
+    *("km_re", "km_im", "mutual_limit", "load_admittance", "wedge_re", "wedge_im", "charging"),
 )
-THRESHOLD_NAMES = ("min_current", "min_voltage", "healthy_voltage", "least_change", "overcurrent", "strong_current")
+THRESHOLD_NAMES = (
+    "min_current",
+    "min_voltage",
+    "healthy_voltage",
+    "least_change",
+    "overcurrent",
+    "strong_current",
+    "strong_ground_current",
+)
 SLIP_STEP_BITS = 12
 ROW = data.StructLayout({"area": 4, "reference": 2, "adds": 1, "either": 1, "grows": 1})
 _PER_ZONE = 0
@@ -106,7 +117,10 @@ LOGIC_BITS = {
     "pilot_wait": TIMER_BITS,
     "pilot_reversal": TIMER_BITS,
     "adaptive_zones": _PER_ZONE,
+    "cvt_late_delay": 10,
+    "cvt_window": 10,
 }
+FAST_BITS = {"cycle": 6, "count": 4, "count_window": 6, "total": 9, "sum_window": 6}
 ADAPTER_BITS = {
     "load_shift": 4,
     **dict.fromkeys(("right_side", "export_factor", "import_growth", "most_growth", "fault_growth"), NARROW_BITS - 1),
@@ -176,6 +190,11 @@ def adapter_writes(words: AdapterWords[int]) -> Iterator[Write]:
     yield from ADAPTER.writes([getattr(words, name) for name in ADAPTER_BITS])
 
 
+def fast_writes(words: FastWords) -> Iterator[Write]:
+    yield from FAST_ZONE.writes([getattr(words, name) for name in FAST_BITS])
+    yield from FAST_GAINS.writes(words.gains)
+
+
 def logic_writes(words: LogicWords) -> Iterator[Write]:
     yield from ELEMENTS.writes(element_bits(words.elements))
     yield from LOGIC.writes([getattr(words, name) for name in LOGIC_BITS])
@@ -198,6 +217,7 @@ def relay_writes(words: RelayWords) -> list[Write]:
         *selector_writes(words.selector),
         *comparator_writes(words.comparator),
         *adapter_writes(words.adapter),
+        *fast_writes(words.fast),
         *logic_writes(words.logic),
         *CONTROL.writes(1),
     ]

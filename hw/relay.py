@@ -12,8 +12,10 @@ from ..model.relay import relay_banks
 from . import registers
 from .adapter import Adapter
 from .comparator import Comparator
+from .comparator_lanes import ComparatorLanes
 from .core import fires
 from .divider import Divider
+from .fast_zone import FastZone
 from .fir import Fir
 from .formats import STATUS, View, delayed, loop_operands
 from .instrument import Instrument
@@ -39,7 +41,9 @@ class Relay(Instrument):
             Selector(parameters),
             Supervisor(parameters),
         )
-        self.comparator, self.logic, self.divider = Comparator(parameters), TripLogic(parameters), Divider(parameters)
+        self.comparator = (ComparatorLanes if parameters.lanes > 1 else Comparator)(parameters)
+        self.logic, self.divider = TripLogic(parameters), Divider(parameters)
+        self.fast = FastZone() if "fast_zone" in built else None
         self.adapter = Adapter(parameters) if "adaptive" in built else None
         outputs = {"decision": self.logic.decision, "impedance": (self.adapter or self.divider).impedance}
         ports = {"trip": Out(parameters.zones), "status": Out(STATUS)}
@@ -47,11 +51,12 @@ class Relay(Instrument):
         ports |= {"received": In(1)} if "teleprotection" in built else {}
         super().__init__(Fir(parameters, relay_banks("mutual" in built)), outputs, ports, channels=len(CHANNELS))
         self.extras = {name: getattr(self, name) if name in ports else None for name in ("parallel", "received")}
-        names = ("former", "selector", "supervisor", "comparator", "logic", "divider", "adapter")
+        names = ("former", "selector", "supervisor", "comparator", "logic", "divider", "adapter", "fast")
         self.cores |= {name: core for name in names if (core := getattr(self, name))}
         self.stages |= {
             "loops": (self.former.loops, loop_operands(parameters) * len(LOOPS)),
             "inside": (self.comparator.inside, len(LOOPS)),
+            **({"fast": (self.fast.operates, 1)} if self.fast else {}),
             "decision": (self.logic.decision, 1),
             "status": (self.logic.status, 1),
             "sequence": (self.former.sequence, len(sequence_names(built))),
@@ -79,6 +84,13 @@ class Relay(Instrument):
         ]
         if self.extras["parallel"] is not None:
             m.d.comb += self.fir.samples.payload[-1].eq(self.parallel)
+        if self.fast:
+            # It is always ready by then, and has had its six words before any seventh comes.
+            m.d.comb += [
+                self.fast.words.payload.eq(self.fir.word),
+                self.fast.words.valid.eq(self.fir.samples.valid & self.fir.idle),
+            ]
+            wiring.connect(m, self.fast.operates, self.logic.fast)
         if self.adapter:
             self._connect_adapter(m, self.adapter)
         else:
@@ -93,11 +105,10 @@ class Relay(Instrument):
         return refused
 
     def is_full(self, m: Module) -> View:
-        """`received` is kept until its own sample's decision, so the next sample has to wait for that."""
-        if self.extras["received"] is None:
-            return super().is_full(m)
+        """`received` and the fast zone hold a sample until its decision, so the next has to wait for that."""
         waiting = Signal()
-        m.d.comb += self.logic.received.eq(delayed(m, self.received, ~waiting))
+        if self.extras["received"] is not None:
+            m.d.comb += self.logic.received.eq(delayed(m, self.received, ~waiting))
         m.d.sync += waiting.eq(self.enabled & (waiting | fires(self.samples)) & ~fires(self.decision))
         return waiting
 

@@ -13,6 +13,7 @@ from . import registers
 from .core import Core, Ram, read_rom
 from .formats import SELECTION, STEERING, View, delayed, narrow, part_of, sequence_layout
 from .mac import Mac
+from .timers import after
 
 _LEVEL_BITS = 3
 _FIRST_PART = 1 << _LEVEL_BITS
@@ -24,12 +25,13 @@ Products = list[tuple[int, int]]
 def _tests(built: Collection[str]) -> dict[str, list[tuple[Products, Products]]]:
     """Each test is "the first sum of products is at least the second"."""
     place = {name: _FIRST_PART + 2 * index for index, name in enumerate(sequence_names(built))}
+    level = registers.THRESHOLD_NAMES.index
 
     def dot(left: str, right: str) -> Products:
         return [(place[left] + part, place[right] + part) for part in range(2)]
 
     def square(name: str) -> Products:
-        return dot(name, name) if name in place else [(level := registers.THRESHOLD_NAMES.index(name), level)]
+        return dot(name, name) if name in place else [(level(name), level(name))]
 
     def larger(*pairs: tuple[str, str]) -> list[tuple[Products, Products]]:
         return [(square(left), square(right)) for left, right in pairs]
@@ -53,13 +55,16 @@ def _tests(built: Collection[str]) -> dict[str, list[tuple[Products, Products]]]
         "leads": [(dot("V1", "ahead V1"), [])],
         "holding": larger(("V1", "sag V1")),
         "live": larger(("V1", "min_voltage")),
+        "changed": larger(("change I1", "least_change")),
+        "upright": [
+            ([*dot(f"V{phase}", f"memory {phase}"), (level("min_voltage"), level("healthy_voltage"))], [])
+            for phase in "ABC"
+        ],
     }
-    if "loss_of_potential" in built:
-        tests["changed"] = larger(("change I1", "least_change"))
     if "switch_onto_fault" in built:
         tests["overcurrent"] = each_current("overcurrent")
     if "cvt_security" in built:
-        tests["strong"] = each_current("strong_current")
+        tests |= {"strong": each_current("strong_current"), "strong_ground": each_current("strong_ground_current")}
     if "negative_sequence" in built:
         tests["behind"] = [([(place["U2A"] + 1, place["I2"])], [(place["U2A"], place["I2"] + 1)])]
     if "load_encroachment" in built:
@@ -143,11 +148,11 @@ class Selector(Core):
             operands.write(bus.address[:_LEVEL_BITS], bus.data)
 
         layout = data.StructLayout({"a": range(depth), "b": range(depth), "negate": 1, "last": 1})
-        step, found = read_rom(m, "program", layout, program, counter), self.selection.payload
+        step, found = delayed(m, read_rom(m, "program", layout, program, counter)), self.selection.payload
         m.d.comb += [
             self.steering.payload.eq(Cat(~(found.dead | found.sagging | found.filling), found.leads, found.mutual)),
-            mac.valid.eq(delayed(m, delayed(m, running, reset_less=False), reset_less=False)),
-            mac.tag.eq(delayed(m, delayed(m, counter == len(program) - 1))),
+            mac.valid.eq(after(m, running, 3)),
+            mac.tag.eq(after(m, counter == len(program) - 1, 3)),
             mac.a.eq(operands.read(step.a)),
             mac.b.eq(operands.read(step.b)),
             mac.negate.eq(delayed(m, step.negate)),
@@ -160,26 +165,28 @@ class Selector(Core):
     def _select(self, m: Module, holds: View) -> None:
         """Bit p of each word stands for phase p, or for the loop from phase p to the next."""
         odd_one = holds.beats_next & ~holds.beats_next.rotate_left(1)
-        single = holds.grounded.all().replicate(3) & odd_one & ~holds.spared
+        single = Cat(holds.grounded, holds.skewed | holds.high).all().replicate(3) & odd_one & ~holds.spared
         pair = (holds.spared.rotate_left(1) | holds.balanced.replicate(3)) & (single == 0).replicate(3)
         out = self.selection.payload
         unbalanced: View = Cat(holds.grounded.all(), holds.has_i2.all()).any()
         m.d.sync += [
-            out.selected.eq(Cat(single & holds.carrying, pair & holds.carrying & holds.carrying.rotate_right(1))),
+            out.selected.eq(
+                Cat(single & holds.upright & holds.carrying, pair & holds.carrying & holds.carrying.rotate_right(1))
+            ),
             out.steady.eq(Cat(holds.steady, holds.steady & holds.steady.rotate_right(1))),
             out.carrying.eq(holds.carrying),
             out.polarised.eq(holds.polarised),
             out.unbalanced.eq(unbalanced),
             out.healthy.eq(holds.high & ~holds.skewed),
+            out.changed.eq(holds.changed),
             out.leads.eq(holds.leads),
             out.skewed.eq(holds.skewed),
             out.sagging.eq(~holds.holding),
             out.dead.eq(~holds.live),
         ]
         optional = {
-            "changed": lambda: out.changed.eq(holds.changed),
             "overcurrent": lambda: out.overcurrent.eq(holds.overcurrent.any()),
-            "strong": lambda: out.strong.eq(holds.strong.any()),
+            "strong": lambda: out.strong.eq((holds.strong | (single & holds.strong_ground)).any()),
             "behind": lambda: [
                 out.forward.eq(holds.has_i2.all() & ~holds.behind),
                 out.reverse.eq(holds.has_i2.all() & holds.behind),

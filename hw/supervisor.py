@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
@@ -48,26 +48,35 @@ class Supervisor(Core):
                     m.d.comb += timers.tick.eq(1)
                     m.next = "wait"
 
-        measuring = ~found.filling
+        measuring, closing, opened = ~found.filling, Const(0), Const(0, 3)
+        disturbed = measuring & (found.changed | found.unbalanced)
+        calm = timers.on_delay(timers.staged(found.healthy & ~found.sagging & measuring & ~disturbed), setting["cycle"])
         line_dead = timers.staged(measuring & found.dead & ~found.carrying.any())
         if setting.built("loss_of_potential"):
-            blown = _fuse_blown(timers, found, line_dead, setting["cycle"])
+            blown = _fuse_blown(timers, found, disturbed, calm, line_dead, setting["cycle"])
             m.d.comb += guard.fuse_blown.eq(setting.on("loss_of_potential") & blown)
         if setting.built("switch_onto_fault"):
             closing = timers.off_delay(line_dead, setting["closing_window"])
-            m.d.comb += guard.closing.eq(timers.staged(setting.on("switch_onto_fault") & closing))
+            closing = timers.staged(setting.on("switch_onto_fault") & closing)
+        if setting.built("fast_zone"):
+            m.d.comb += guard.fresh.eq(setting.on("fast_zone") & timers.off_delay(calm, setting["cycle"]))
+        if setting.built("cvt_security"):
+            overdue = ~disturbed | timers.on_delay(disturbed, setting["cvt_window"])
+            m.d.comb += guard.overdue.eq(setting.on("cvt_security") & overdue)
         if setting.built("single_pole"):
             opened = _open_poles(timers, found.carrying & measuring.replicate(3), found.lopsided, setting["cycle"])
-            m.d.comb += guard.open_poles.eq(timers.staged(opened & setting.on("single_pole").replicate(3)))
-        is_open = guard.open_poles.any()
+            opened = timers.staged(opened & setting.on("single_pole").replicate(3))
+        is_open = opened.any()
         m.d.comb += [
-            guard.selected.eq(Mux(is_open, with_pairs(found.carrying & ~guard.open_poles), found.selected)),
+            guard.selected.eq(Mux(is_open, with_pairs(found.carrying & ~opened), found.selected)),
             guard.steady.eq(found.steady),
             guard.carrying.eq(found.carrying),
             guard.polarised.eq(found.polarised),
             guard.measuring.eq(measuring),
             guard.unbalanced.eq(found.unbalanced & ~is_open),
-            guard.closed_onto_fault.eq(guard.closing & found.overcurrent & ~found.healthy),
+            guard.closing.eq(closing),
+            guard.open_poles.eq(opened),
+            guard.closed_onto_fault.eq(closing & found.overcurrent & ~found.healthy),
             guard.weak.eq(setting.on("cvt_security") & ~found.strong),
             guard.forward.eq(setting.on("negative_sequence") & found.forward & ~is_open),
             guard.reverse.eq(setting.on("negative_sequence") & found.reverse & ~is_open),
@@ -80,13 +89,11 @@ def with_pairs(phases: View) -> View:
     return Cat(phases, phases & phases.rotate_right(1))
 
 
-def _fuse_blown(timers: Timers, found: View, line_dead: View, cycle: View) -> View:
-    disturbed = ~found.filling & (found.changed | found.unbalanced)
-    recovered = timers.on_delay(timers.staged(found.healthy & ~found.sagging & ~disturbed), cycle)
+def _fuse_blown(timers: Timers, found: View, disturbed: View, calm: View, line_dead: View, cycle: View) -> View:
     suspect = timers.staged(
-        ~found.filling & (found.skewed | found.sagging) & ~timers.latch(disturbed, recovered) & ~line_dead
+        ~found.filling & (found.skewed | found.sagging) & ~timers.latch(disturbed, calm) & ~line_dead
     )
-    return timers.staged(suspect | timers.latch(timers.on_delay(suspect, cycle), recovered | line_dead))
+    return timers.staged(suspect | timers.latch(timers.on_delay(suspect, cycle), calm | line_dead))
 
 
 def _open_poles(timers: Timers, carrying: View, lopsided: View, cycle: View) -> View:

@@ -4,7 +4,7 @@ Their inputs stand still for some clocks, and then `tick` ends the sample. Each 
 logic built from them reads as it does in the model. `staged` cuts a long path, at the cost of a clock.
 """
 
-from amaranth import Cat, Module, Signal
+from amaranth import Cat, Module, Mux, Signal
 
 from .formats import View, delayed
 
@@ -32,6 +32,14 @@ class Timers:
 
     def off_delay(self, flag: View, samples: View) -> View:
         return self.latch(flag, self._on_delay(~flag, samples))
+
+    def weighed(self, evidence: View, within: View, limits: list[View]) -> list[View]:
+        """For each limit: the evidence has led by that many samples, each one against counting twice."""
+        m, lead = self._m, Signal(max(map(len, limits)))
+        with m.If(self.tick):
+            # It wraps only after it has passed every limit.
+            m.d.sync += lead.eq(Mux(~within | (~evidence & (lead[1:] == 0)), 0, lead + Mux(evidence, 1, -2)))
+        return [self.latch(within & delayed(m, lead == limit), ~within) for limit in limits]
 
     def _on_delay(self, flag: View, samples: View) -> View:
         m, count = self._m, Signal(len(samples))

@@ -1,5 +1,6 @@
 """The trip logic core."""
 
+from types import SimpleNamespace
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal
@@ -9,14 +10,15 @@ from amaranth.lib.wiring import In, Out
 from ..model.formats import COUNT_BITS, LOOPS, TIMER_BITS, Parameters
 from . import registers, swing
 from .core import Core, fires
-from .formats import GUARD, STATUS, View, decision_layout, delayed, held, inside_layout
+from .formats import FAST, GUARD, STATUS, View, decision_layout, delayed, held, inside_layout
 from .registers import LogicSettings
 from .timers import Timers, after
 
 
 class TripLogic(Core):
-    """Takes six loops' zones, and gives a `decision` and a `status`. Then it takes the `guard` for the next sample.
+    """Takes six loops' zones and any `fast` verdict, and gives a `decision` and a `status`.
 
+    Then it takes the `guard` for the next sample.
     `transfer` is read with the guard, and `received` must stand still until the decision. Both payloads hold between
     samples, so their bits can drive pins. No multipliers.
     """
@@ -27,6 +29,7 @@ class TripLogic(Core):
             {
                 "registers": In(registers.port),
                 "inside": In(stream.Signature(inside_layout(parameters))),
+                "fast": In(stream.Signature(FAST)),
                 "guard": In(stream.Signature(GUARD)),
                 "transfer": In(1),
                 "received": In(1),
@@ -41,9 +44,10 @@ class TripLogic(Core):
         timers, setting = Timers(m), LogicSettings(m, self.registers, self._parameters)
         inside, counting = self._sequence(m, timers, setting)
         guard = GUARD(delayed(m, self.guard.payload.as_value(), fires(self.guard), reset_less=False))
-        status: View = Signal(STATUS)
+        # Separate signals: one whose fields fed one another would look like a loop to a simulator.
+        status = SimpleNamespace(**{name: Signal(field.width, name=f"status_{name}") for name, field in STATUS})
         for name in ("open_poles", "fuse_blown", "closing", "forward", "reverse", "loaded"):
-            m.d.comb += status[name].eq(guard[name])
+            m.d.comb += getattr(status, name).eq(guard[name])
         if setting.built("adaptive"):
             m.d.comb += status.transfer.eq(
                 delayed(m, self.transfer & setting.on("adaptive"), fires(self.guard), reset_less=False)
@@ -62,7 +66,8 @@ class TripLogic(Core):
 
         piloted = Const(0, zones)
         if setting.built("cvt_security"):
-            m.d.comb += status.cvt_hold.eq(guard.weak & pickup[0] & ~timers.on_delay(pickup[0], setting["cvt_delay"]))
+            weak_done, late_done = timers.weighed(sure[0], pickup[0], [setting["cvt_delay"], setting["cvt_late_delay"]])
+            m.d.comb += status.cvt_hold.eq(pickup[0] & ((guard.weak & ~weak_done) | (guard.overdue & ~late_done)))
         if setting.built("switch_onto_fault"):
             hurried = guard.closing & (sure & setting["closing_zones"]).any()
             m.d.comb += status.closing_trip.eq((pickup[0] & guard.closed_onto_fault) | hurried)
@@ -71,21 +76,26 @@ class TripLogic(Core):
             piloted = sure & setting["pilot_zones"] & permitted.replicate(zones)
             m.d.comb += status.pilot_trip.eq(piloted.any())
         timed = sure & expired & ~Cat(status.cvt_hold, Const(0, zones - 1))
-        firing = timers.staged(timed | piloted | status.closing_trip)
+        fast = Const(0, len(LOOPS))
+        if setting.built("fast_zone"):
+            may_be_fast = guard.fresh & allowed[0] & (guard.unbalanced | ~setting.on("single_pole"))
+            fast = timers.staged(Mux(may_be_fast, self.fast.payload.loops & guard.selected, 0))
+            m.d.comb += status.fast_trip.eq(fast.any())
+        firing = timers.staged(timed | piloted | status.closing_trip | status.fast_trip)
 
         flowing: View = guard.carrying.any()
         if setting.built("single_pole"):
             quick, slow = timers.staged(piloted | timed[0]), timers.staged(timed[1:].any())
             loops = Cat((Cat(each[loop] for each in believed) & quick).any() for loop in range(len(LOOPS)))
             takes_all = timers.staged((slow & ~quick.any()) | status.closing_trip)
-            poles = _poles(timers, timers.staged(loops), firing.any(), takes_all, pickup, guard, setting)
+            poles = _poles(timers, timers.staged(loops | fast), firing.any(), takes_all, pickup, guard, setting)
             flowing = Mux(setting.on("single_pole"), poles.any(), flowing)
         else:
             poles = Const(0, 3)
         trip = firing | (self.decision.payload.trip & (pickup | flowing.replicate(zones)))
-        m.d.comb += status.poles.eq(Mux(setting.on("single_pole"), poles, trip.any().replicate(3)))
+        m.d.comb += status.poles.eq(Mux(setting.on("single_pole"), poles, Mux(trip.any(), 0b111, 0)))
         with m.If(timers.tick):
-            m.d.sync += [self.decision.payload.trip.eq(trip), self.status.payload.eq(status)]
+            m.d.sync += [self.decision.payload.trip.eq(trip), self.status.payload.eq(Cat(vars(status).values()))]
         m.d.comb += self.decision.payload.pickup.eq(pickup)
         return m
 
@@ -93,7 +103,8 @@ class TripLogic(Core):
         """Every loop's areas, and the pulse on which the zones count. It also drives the tick."""
         areas = self._parameters.areas
         inside, loops = held(len(LOOPS) * areas, "inside"), Signal(range(len(LOOPS)))
-        complete = Signal()
+        complete, collected, has_fast = Signal(), Signal(), self.fast.valid | (not setting.built("fast_zone"))
+        m.d.comb += self.fast.ready.eq(timers.tick)
         counting = after(m, complete, 2 + setting.built("single_pole"))
         staging = 2 + 2 * setting.built("teleprotection") + 4 * setting.built("single_pole")
         m.d.comb += timers.tick.eq(
@@ -101,13 +112,15 @@ class TripLogic(Core):
         )
         with m.FSM():
             with m.State("collect"):
-                m.d.comb += self.inside.ready.eq(1)
-                with m.If(self.inside.valid):
-                    m.d.sync += [inside.eq(Cat(inside[areas:], self.inside.payload.zones)), loops.eq(loops + 1)]
-                    with m.If(loops == len(LOOPS) - 1):
-                        m.d.comb += complete.eq(1)
-                        m.d.sync += loops.eq(0)
-                        m.next = "decide"
+                m.d.comb += self.inside.ready.eq(~collected)
+                is_last = fires(self.inside) & (loops == len(LOOPS) - 1)
+                with m.If(fires(self.inside)):
+                    m.d.sync += inside.eq(Cat(inside[areas:], self.inside.payload.zones))
+                    m.d.sync += [loops.eq(Mux(is_last, 0, loops + 1)), collected.eq(is_last)]
+                with m.If((is_last | collected) & has_fast):
+                    m.d.comb += complete.eq(1)
+                    m.d.sync += collected.eq(0)
+                    m.next = "decide"
             with m.State("decide"):
                 with m.If(timers.tick):
                     m.next = "decision"
@@ -134,18 +147,18 @@ class TripLogic(Core):
         firm = delayed(m, overcurrent | (allowed & firm_now))
 
         # `run` is how long the evidence will have disagreed with the pickup, if it does at this sample.
-        run, remaining = Signal(COUNT_BITS, init=1), held(TIMER_BITS, "remaining")
-        long_enough, expired = delayed(m, run >= security), remaining == 0
-        delay = registers.DELAYS[zone].storage(m, self.registers, TIMER_BITS)
+        run, elapsed = Signal(COUNT_BITS, init=1), held(TIMER_BITS, "elapsed")
+        long_enough = delayed(m, (run == security) | (security == 0))
+        expired = elapsed == registers.DELAYS[zone].storage(m, self.registers, TIMER_BITS)
         with m.If(counting):
             disagrees = Mux(picked_up, ~seen, firm)
             m.d.sync += run.eq(Mux(disagrees & ~long_enough, run + 1, 1))
             with m.If(disagrees & long_enough):
                 m.d.sync += picked_up.eq(~picked_up)
             with m.If(~picked_up):
-                m.d.sync += remaining.eq(delay)
+                m.d.sync += elapsed.eq(0)
             with m.Elif(~expired):
-                m.d.sync += remaining.eq(remaining - 1)
+                m.d.sync += elapsed.eq(elapsed + 1)
         return picked_up, picked_up & firm, expired
 
     def _teleprotection(self, m: Module, timers: Timers, pickup: View, status: View, setting: LogicSettings) -> View:

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from .adapter import FACTOR_FRACTION, LOAD_RANGE_BITS, REFRESH_UNIT, AdapterWords
 from .comparator import LARGEST, ComparatorDesign, ComparatorWords
 from .errors import InputError
+from .fast_design import SWITCHED_OFF, design_fast
+from .fast_zone import FastWords
 from .filter_settings import Filter
 from .filters import design_taps
 from .fir import FirDesign, FirWords
@@ -28,6 +30,7 @@ from .zones import design_comparator, right_sides_ohm
 
 _MIN_MEMORY_PU = 0.1
 _HEALTHY_PU = 0.7
+_MOST_RISE = 0.5
 _RECENT_CYCLES = 0.25
 _FALLING_BELOW = 0.95
 _LARGEST_REACTANCE = 3.99  # a coefficient's range; any point up to mid-line serves phase selection
@@ -67,6 +70,7 @@ class RelayWords:
     selector: SelectorWords
     comparator: ComparatorWords
     adapter: AdapterWords[int]
+    fast: FastWords
     logic: LogicWords
 
 
@@ -77,6 +81,7 @@ class RelayDesign:
     selector: SelectorDesign
     comparator: ComparatorDesign
     adapter: AdapterWords[float]
+    fast: FastWords
     logic: LogicWords
 
     def fitting_parameters(self) -> Parameters:
@@ -109,6 +114,7 @@ class RelayDesign:
                 **{name: min(round(value), LARGEST) for name, value in vars(self.adapter).items()}
                 | {"refresh": self.adapter.refresh}
             ),
+            fast=replace(self.fast, gains=np.rint(self.fast.gains).astype(np.int64)),
             logic=self.logic,
         )
 
@@ -151,15 +157,17 @@ def meter_words(settings: MeterSettings, core: MeterCore, parameters: Parameters
 
 
 def design_relay(settings: Settings) -> RelayDesign:
-    scale = Scale.of(settings)
+    scale, fir = Scale.of(settings), design_fir(settings, for_relay=True)
     comparator, levels = design_comparator(settings, scale.ohms), _design_levels(settings, scale)
+    fast, logic = design_fast(settings, scale.volts, scale.ohms), design_logic(settings, fir.taps.shape[1])
     return RelayDesign(
-        fir=design_fir(settings, for_relay=True),
+        fir=fir,
         loops=_design_loops(settings, scale),
         selector=levels,
         comparator=comparator,
         adapter=_design_adapter(settings, comparator.growth_scale, scale, levels.min_current),
-        logic=design_logic(settings),
+        fast=fast or SWITCHED_OFF,
+        logic=logic if fast else replace(logic, elements=logic.elements - {"fast_zone"}),
     )
 
 
@@ -176,26 +184,41 @@ def _design_loops(settings: Settings, scale: Scale) -> LoopDesign:
         x2=min(line.x1_ohm / scale.ohms / 2, _LARGEST_REACTANCE),
         x0=min(line.x0_ohm / scale.ohms / 6, _LARGEST_REACTANCE),
         km=complex(mutual.rm_ohm, mutual.xm_ohm or 0) / (3 * line.z1) * mutual.enabled,
+        charging=_charging(settings),
         mutual_limit=mutual.limit_percent / 100,
         load_admittance=scale.ohms / (load.load_ohm or math.inf) * load.enabled,
         wedge=cmath.rect(1, math.radians(90 - load.angle_deg)),
     )
 
 
+def _charging(settings: Settings) -> float:
+    """Charging current raises each sequence's voltage along the line by X·B/2, and the zero sequence's the most.
+
+    Behind a weak source the difference is a good part of a ground loop's voltage. It is right at zone 1's reach.
+    """
+    line, (c1, c0) = settings.line, settings.line.farads
+    reach = min(settings.zone[0].reach(ground=True) or 1, 1)
+    rise = math.pi * settings.system.frequency_hz * (line.x0_ohm * c0 - line.x1_ohm * c1) * reach**2
+    if abs(rise) > _MOST_RISE:
+        raise InputError("[line] c1_nf and c0_nf are too large for a line of this impedance; they are in nanofarads")
+    return -rise / 3
+
+
 def _design_levels(settings: Settings, scale: Scale) -> SelectorDesign:
     volts, amps = settings.system.peak_volts / scale.volts, settings.system.peak_amps / scale.amps
     min_current, closing = settings.security.min_current_percent / 100 * amps, settings.switch_onto_fault
-    # The least that a fault at the line's end draws through this source, whatever its type.
+    # What a fault at the line's end draws through this source.
     line = settings.line
     source = settings.cvt_security.source_ratio * abs(line.z1)
-    loop_ohm = max((source + abs(line.z1)) * 2 / math.sqrt(3), source + abs(2 * line.z1 + line.z0) / 3)
+    phase_ohm, ground_ohm = (source + abs(line.z1)) * 2 / math.sqrt(3), source + abs(2 * line.z1 + line.z0) / 3
     return Levels(
         min_current=min_current,
         min_voltage=_MIN_MEMORY_PU * volts,
         healthy_voltage=_HEALTHY_PU * volts,
         least_change=min_current / 2,
         overcurrent=closing.current_percent / 100 * amps * closing.enabled,
-        strong_current=volts / (loop_ohm / scale.ohms),
+        strong_current=volts * scale.ohms / phase_ohm,
+        strong_ground_current=volts * scale.ohms / ground_ohm,
     )
 
 

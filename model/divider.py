@@ -47,5 +47,6 @@ def divide_fixed(voltage: Ints, current: Ints, parameters: Parameters) -> Quotie
 
 def _length(values: Ints) -> Ints:
     """How many bits the larger part needs, beside its sign."""
-    magnitude = np.where(values < 0, ~values, values).max(axis=-1)
+    folded = values ^ values >> 63
+    magnitude = folded[..., 0] | folded[..., 1]
     return np.frexp(magnitude)[1].astype(np.int64)

@@ -30,12 +30,25 @@ class SwitchOntoFault(Element):
 
 
 class CvtSecurity(Element):
-    """Delays zone 1 when the source is weak, until a capacitive voltage transformer's transient has passed."""
+    """Makes zone 1 wait for more evidence when a voltage transient could be what brought it in."""
 
     source_ratio: float = Field(
-        default=5, ge=0.1, le=100, description="The source's impedance over the line's, above which it acts"
+        default=3.5, ge=0.1, le=100, description="The source's impedance over the line's, above which it is weak"
     )
-    delay_cycles: float = Field(default=1.5, ge=0, le=4, description="From pickup to trip, when it acts")
+    delay_cycles: float = Field(
+        default=0.8, ge=0, le=4, description="The evidence that it needs after pickup, behind such a source"
+    )
+    late_cycles: float = Field(
+        default=0.45, ge=0, le=4, description="And behind a stronger one, if the fault did not come in within a window"
+    )
+
+
+class FastZone(Table):
+    enabled: bool | None = Field(
+        default=None,
+        description="The default is on where it has been tried: a plain mho in zone 1, with no `[mutual]`, at 32 "
+        "samples per cycle behind a corner of at most a quarter of that",
+    )
 
 
 class NegativeSequence(Element):

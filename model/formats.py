@@ -33,9 +33,10 @@ ELEMENTS = (
     "single_pole",
     "teleprotection",
     "adaptive",
+    "fast_zone",
 )
 """What a build may leave out, each named as its table in the settings. The order is that of a register's bits."""
-BASIC_ELEMENTS = frozenset({"loss_of_potential", "switch_onto_fault", "cvt_security"})
+BASIC_ELEMENTS = frozenset({"loss_of_potential", "switch_onto_fault", "cvt_security", "fast_zone"})
 SWING_AREAS = ("outer", "inner", "core")
 
 SAMPLE_BITS = 16
@@ -64,6 +65,8 @@ class Parameters:
     phasor_bits: int = 24
     quotient_bits: int = 18
     elements: frozenset[str] = BASIC_ELEMENTS
+    lanes: int = 1
+    """Comparators that work side by side. More cost two multipliers each, and shorten the latency."""
 
     @classmethod
     def full(cls, **others: int) -> "Parameters":
@@ -88,6 +91,8 @@ class Parameters:
                 raise ValueError(f"{name} must be a whole number from {lowest} to {highest}, not {value!r}")
             if name in ("max_taps", "comparators") and value & (value - 1):
                 raise ValueError(f"{name} must be a power of two, not {value}")
+        if type(self.lanes) is not int or self.lanes not in (1, 2, 3, 6):
+            raise ValueError(f"lanes must be 1, 2, 3 or 6, to share the six loops evenly, not {self.lanes!r}")
         if self.tap_fraction < self.phasor_fraction:
             raise ValueError(f"{self.tap_bits}-bit taps cannot fill a {self.phasor_bits}-bit phasor")
 
@@ -136,7 +141,7 @@ def dot(left: Ints, right: Ints) -> Ints:
 
 
 def times_conjugate(left: Ints, right: Ints) -> Ints:
-    return np.stack([dot(left, right), dot(left, times_j(right))], axis=-1)
+    return np.stack([dot(left, right), left[..., 1] * right[..., 0] - left[..., 0] * right[..., 1]], axis=-1)
 
 
 def to_ints(values: NDArray | complex) -> Ints:
@@ -154,7 +159,8 @@ def all_of(flags: Flags, axis: int = 1) -> Flags:
 
 def pack(flags: Flags) -> Ints:
     """The last axis as the bits of one number, lowest first."""
-    return flags @ (1 << np.arange(flags.shape[-1]))
+    bits = np.moveaxis(flags, -1, 0).astype(np.uint8 if flags.shape[-1] <= 8 else np.int64)
+    return functools.reduce(np.bitwise_or, (bit << place for place, bit in enumerate(bits))).astype(np.int64)
 
 
 def unpack(words: Ints, bits: int) -> Flags:

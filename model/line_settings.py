@@ -7,6 +7,8 @@ from pydantic import Field
 
 from .schema import Table, upper_case
 
+_C0_OVER_C1 = 0.65
+
 
 class System(Table):
     frequency_hz: Literal[50, 60] = Field(description="Rated")
@@ -29,13 +31,27 @@ class System(Table):
 
 
 class Line(Table):
-    length_km: float = Field(gt=0, le=5000, description="Only for stating distances")
+    length_km: float = Field(gt=0, le=5000, description="For stating distances, and for the fast zone's count")
     r1_ohm: float = Field(ge=0, le=100_000, description="Positive sequence, for the whole line")
     x1_ohm: float = Field(ge=0.001, le=100_000, description="Positive sequence")
     r0_ohm: float = Field(ge=0, le=100_000, description="Zero sequence")
     x0_ohm: float = Field(
         ge=0.001, le=100_000, description="Zero sequence. Each part of k0 = (Z0 − Z1) / 3Z1 must lie within ±4"
     )
+    c1_nf: float | None = Field(
+        default=None,
+        gt=0,
+        le=1e6,
+        description="Positive-sequence capacitance. Give it for a long line, whose ground loops overreach without it",
+    )
+    c0_nf: float | None = Field(
+        default=None, gt=0, le=1e6, description="Zero-sequence capacitance. The default is 0.65 of c1_nf"
+    )
+
+    @property
+    def farads(self) -> tuple[float, float]:
+        """Positive and zero sequence."""
+        return (self.c1_nf or 0) * 1e-9, (self.c0_nf or _C0_OVER_C1 * (self.c1_nf or 0)) * 1e-9
 
     @property
     def z1(self) -> complex:

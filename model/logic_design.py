@@ -10,13 +10,15 @@ from .settings import Settings
 from .zones import swing_zones
 
 _BLOCKING_WAIT_MS = 30
+_LONGEST_WINDOW = 1023
 
 
 def _mask(zones: Iterable[int]) -> int:
     return sum(1 << zone for zone in set(zones))
 
 
-def design_logic(settings: Settings) -> LogicWords:
+def design_logic(settings: Settings, window: int) -> LogicWords:
+    """`window` is the filter's length."""
     per_cycle, zones = settings.sampling.samples_per_cycle, list(enumerate(settings.zone))
 
     def samples(name: str, ms: float, bits: int = TIMER_BITS) -> int:
@@ -54,6 +56,8 @@ def design_logic(settings: Settings) -> LogicWords:
         closing_window=timer("switch_onto_fault", "window_ms", SHORT_TIMER_BITS),
         closing_zones=_mask(number for _, number in covering[:1]),
         cvt_delay=math.ceil(settings.cvt_security.delay_cycles * per_cycle),
+        cvt_late_delay=math.ceil(settings.cvt_security.late_cycles * per_cycle),
+        cvt_window=min(window + security // 2, _LONGEST_WINDOW),
         forward_zones=_mask(forward),
         reverse_zones=_mask(reverse),
         swing_zones=_mask(swing_zones(settings)) if settings.power_swing.enabled else 0,

@@ -28,3 +28,5 @@ class LogicWords:
     pilot_wait: int = 0
     pilot_reversal: int = 0
     adaptive_zones: int = 0
+    cvt_late_delay: int = 0
+    cvt_window: int = 0

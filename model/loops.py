@@ -28,15 +28,14 @@ from .timers import previous
 Values = TypeVar("Values", Complexes, Ints)
 
 _SEQUENCE = (
-    *("IA", "IB", "IC"),
+    *("VA", "VB", "VC", "IA", "IB", "IC"),
     *("recent IA", "recent IB", "recent IC"),
     *("3I0", "I1/4", "I2"),
     *("U2A", "U2B", "U2C", "U0"),
     *("memory A", "memory B", "memory C"),
-    *("V1", "V2", "ahead V1", "sag V1", "I1/8"),
+    *("V1", "V2", "ahead V1", "sag V1", "I1/8", "change I1"),
 )
 _MORE_SEQUENCE = {
-    "loss_of_potential": ("change I1",),
     "single_pole": ("half IA", "half IB", "half IC"),
     "load_encroachment": ("I1", "load I1", "lagging V1", "leading V1"),
     "mutual": ("3I0 parallel", "3I0 limit"),
@@ -54,6 +53,8 @@ class Loops(Generic[Values]):
 
     voltage: Values
     current: Values
+    compensated: Values
+    """The voltage that the zones see."""
     polarising: Values
     tilt: Values
     sequence: dict[str, Values]
@@ -84,6 +85,7 @@ class LoopWords:
     load_admittance: int
     wedge_re: int
     wedge_im: int
+    charging: int
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,8 @@ class LoopDesign:
     load_admittance: float = 0
     wedge: complex = 0
     """Turns the edge of the load's wedge onto the X axis."""
+    charging: float = 0
+    """A ground loop's zones see its voltage plus this times VA + VB + VC."""
 
     def quantise(self) -> LoopWords:
         for value, problem in (
@@ -121,7 +125,10 @@ class LoopDesign:
             slip_step=coefficient(self.slip_step * 2**SLIP_FRACTION),
             **{f"{name}_re": coefficient(value.real) for name, value in pairs.items()},
             **{f"{name}_im": coefficient(value.imag) for name, value in pairs.items()},
-            **{name: coefficient(getattr(self, name)) for name in ("x2", "x0", "mutual_limit", "load_admittance")},
+            **{
+                name: coefficient(getattr(self, name))
+                for name in ("x2", "x0", "charging", "mutual_limit", "load_admittance")
+            },
             memory_keep=coefficient(self.memory.keep),
             memory_take=coefficient(self.memory.take),
             recent_keep=coefficient(self.recent.keep),
@@ -163,6 +170,7 @@ def loops_float(phasors: Complexes, fills: Flags, design: LoopDesign, levels: Se
     limit = design.mutual_limit * residual
     current[:, :3] += (design.km * parallel * previous(shares_residual(abs(limit) ** 2, abs(parallel) ** 2)))[:, None]
     sequence = {
+        **_by_phase("V", voltages),
         **_by_phase("I", currents),
         **_by_phase("half I", currents / 2),
         **_by_phase("recent I", np.column_stack(recent)),
@@ -180,7 +188,10 @@ def loops_float(phasors: Complexes, fills: Flags, design: LoopDesign, levels: Se
         "3I0 limit": limit,
     }
     polarising = np.column_stack([memory, (memory - np.roll(memory, -1, axis=1)) / 2])
-    return Loops(voltage, current, polarising, np.column_stack([*[residual] * 3, current[:, 3:]]), sequence)
+    compensated = voltage + design.charging * np.outer(voltages.sum(axis=1), [1, 1, 1, 0, 0, 0])
+    return Loops(
+        voltage, current, compensated, polarising, np.column_stack([*[residual] * 3, current[:, 3:]]), sequence
+    )
 
 
 class _Rounding:
@@ -226,7 +237,7 @@ def loops_fixed(
 
     voltages, currents = phasors[:, :3], phasors[:, 3:6]
     v_between, i_between = (rounded(one * (each - np.roll(each, -1, axis=1))) for each in (voltages, currents))
-    residual = rounded(one * (currents[:, 0] + currents[:, 1] + currents[:, 2]))
+    v_sum, residual = (rounded(one * (each[:, 0] + each[:, 1] + each[:, 2])) for each in (voltages, currents))
     v1, v2, i1, i2 = (rounded(sequence_sum(each, sign)) for each in (v_between, i_between) for sign in (1, -1))
     carried = rounded(words.turn_re * previous(v1) + words.turn_im * times_j(previous(v1)))
     tracks = (square(v1) >= levels.min_voltage**2) & ~fills
@@ -237,6 +248,7 @@ def loops_fixed(
         average(currents[:, phase], words.recent_keep, words.recent_take, 0 * slip, fills & False) for phase in range(3)
     ]
     sequence = {
+        **_by_phase("V", voltages),
         **_by_phase("I", currents),
         **_by_phase("recent I", np.stack(recent, axis=1)),
         **_by_phase("U2", three_phase(rounded(one * v2 - words.x2 * times_j(i2)), -1)),
@@ -250,13 +262,12 @@ def loops_fixed(
             "V1": v1,
             "V2": v2,
         },
-        "U0": rounded(third * (voltages[:, 0] + voltages[:, 1] + voltages[:, 2]) - words.x0 * times_j(residual)),
+        "U0": rounded(third * v_sum - words.x0 * times_j(residual)),
+        "change I1": rounded(one * (i1 - average(i1, words.memory_keep, words.memory_take, slip, fills))),
         "sag V1": rounded(coefficient(SAG) * memory[:, 0]),
         "ahead V1": rounded(times_j(one * carried + words.memory_take * memory[:, 0]) - slip[:, None] * carried),
     }
     from_ground = words.k0_re * residual + words.k0_im * times_j(residual)
-    if "loss_of_potential" in built:
-        sequence["change I1"] = rounded(one * (i1 - average(i1, words.memory_keep, words.memory_take, slip, fills)))
     if "single_pole" in built:
         sequence |= _by_phase("half I", rounded(half * currents))
     if "load_encroachment" in built:
@@ -272,7 +283,8 @@ def loops_fixed(
     memory_between = rounded(-sine * times_j(np.roll(memory, 1, axis=1)))
     loops = Loops(
         voltage=np.concatenate([voltages, v_between], axis=1),
-        current=np.concatenate([rounded(one * currents + from_ground[:, None]), i_between], axis=1),
+        current=np.concatenate([rounded(one * (currents + rounded(from_ground)[:, None])), i_between], axis=1),
+        compensated=np.concatenate([rounded(one * voltages + words.charging * v_sum[:, None]), v_between], axis=1),
         polarising=np.concatenate([memory, memory_between], axis=1),
         tilt=np.concatenate([np.stack([residual] * 3, axis=1), i_between], axis=1),
         sequence=sequence,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .formats import COEFFICIENT_FRACTION, NARROW_BITS, Complexes, Flags, Ints
+from .jit import recurrent
 
 SLIP_FRACTION = 6
 """The tracker counts in finer steps than the coefficient that it gives."""
@@ -65,6 +66,7 @@ def _times(re: int, im: int, by_re: int, by_im: int) -> tuple[int, int]:
     return re * by_re - im * by_im, re * by_im + im * by_re
 
 
+@recurrent
 def average_fixed(
     values: Ints, slip: Ints, starts: Flags, keep: int, take: int, cosine: int, sine: int, bits: int
 ) -> tuple[Ints, Flags]:
@@ -86,6 +88,7 @@ def average_fixed(
     return outputs, saturated
 
 
+@recurrent
 def track_fixed(
     voltage: Ints,
     carried: Ints,

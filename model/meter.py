@@ -61,7 +61,7 @@ def stage(values: Ints, **others: NDArray) -> Stage:
     """Complex integers, and other fields given per item or per sample."""
     shape = values.shape[:2]
     spread = {
-        name: np.broadcast_to(field.reshape(len(field), -1), shape).astype(np.int64) for name, field in others.items()
+        name: np.broadcast_to(field.reshape(len(field), -1).astype(np.int64), shape) for name, field in others.items()
     }
     return {"re": values[..., 0], "im": values[..., 1], **spread}
 

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from .adapter import LOAD_LOOP, Adaptation, adapt_fixed, adapt_float
 from .comparator import compare_fixed, compare_float
 from .design import RelayDesign, RelayWords
+from .fast_zone import fast_fixed, fast_float
 from .fir import CURRENT_BANK, RELAY_BANKS, filling, fir_fixed, fir_float
-from .formats import CHANNELS, LOOPS, RECEIVED, Flags, Ints, Parameters, Stage, pack, unpack
+from .formats import CHANNELS, LOOPS, RECEIVED, Flags, Ints, Parameters, Stage, any_of, pack, unpack
 from .loops import loops_fixed, loops_float, sequence_names
 from .meter import Measurements, impedance_stage, measure_float, read_measurements, stage
 from .selector import select_fixed, select_float
@@ -64,11 +65,17 @@ def relay_float(samples: NDArray, design: RelayDesign) -> tuple[Measurements, Ve
         load = measurements.impedance[:, LOAD_LOOP]
         adaptation = adapt_float(load, loops.sequence["I1"], loops.sequence["I2"], fills, design.adapter)
     growth = previous(adaptation.growth) / design.comparator.growth_scale
-    operands = [loops.voltage, loops.current, loops.polarising, loops.tilt]
+    operands = [loops.compensated, loops.current, loops.polarising, loops.tilt]
     inside = compare_float(operands, growth, design.comparator.zones + design.comparator.swing)
     guard = supervise(select_float(loops.sequence, fills, design.selector, chosen), design.logic)
     decided = decide(
-        inside, guard.late(), previous(adaptation.transfer), samples[:, RECEIVED] != 0, design.logic, zones
+        inside,
+        fast_float(samples, design.fast),
+        guard.late(),
+        previous(adaptation.transfer),
+        samples[:, RECEIVED] != 0,
+        design.logic,
+        zones,
     )
     return measurements, Verdicts(guard.selected, inside[..., :zones], *decided, growth)
 
@@ -80,16 +87,19 @@ def relay_fixed(samples: Ints, words: RelayWords, parameters: Parameters) -> dic
     phasors, phasor_saturated = fir_fixed(samples[:, : len(banks)], words.fir, banks, parameters)
     fills = filling(len(samples), words.fir.settle)
     loops, loop_saturated = loops_fixed(phasors, fills, words.loops, words.selector, parameters)
-    saturated = loop_saturated | phasor_saturated.any(axis=1)
+    saturated = loop_saturated | any_of(phasor_saturated)
     impedance = impedance_stage(loops.voltage, loops.current, fills, saturated, parameters)
     i1, i2 = loops.sequence["I1"], loops.sequence["I2"]
     adaptation = adapt_fixed(impedance, i1, i2, words.adapter, parameters) if adapts else _not_adapting(len(samples))
-    operands = [loops.voltage, loops.current, loops.polarising, *[loops.tilt] * adapts]
+    operands = [loops.compensated, loops.current, loops.polarising, *[loops.tilt] * adapts]
     inside = compare_fixed(operands, previous(adaptation.growth), words.comparator, parameters)
     selection = select_fixed(loops.sequence, fills, words.selector, parameters)
     guard = supervise(selection, words.logic)
+    is_fast = "fast_zone" in parameters.elements
+    fast = fast_fixed(samples, words.fast) if is_fast else np.zeros((len(samples), len(LOOPS)), dtype=bool)
     pickup, trip, status = decide(
         inside,
+        fast,
         guard.late(),
         previous(adaptation.transfer),
         samples[:, RECEIVED] & 1 == 1,
@@ -101,6 +111,7 @@ def relay_fixed(samples: Ints, words: RelayWords, parameters: Parameters) -> dic
         "phasors": stage(phasors, filling=fills, saturated=phasor_saturated),
         "loops": stage(interleave(*operands)),
         "inside": {"zones": pack(inside)},
+        **({"fast": {"loops": pack(fast)[:, None]}} if is_fast else {}),
         "decision": {"pickup": pack(pickup)[:, None], "trip": pack(trip)[:, None]},
         "status": flags_stage(status),
         "sequence": stage(sequence, filling=fills),

@@ -28,6 +28,8 @@ class Levels(Generic[Number]):
     overcurrent: Number
     strong_current: Number
     """A fault that draws this has a strong source behind it."""
+    strong_ground_current: Number
+    """The same for a fault of one phase."""
 
 
 SelectorWords = Levels[int]
@@ -124,17 +126,18 @@ def _select(inner: Callable[[str, str], NDArray], fills: Flags, levels: Levels, 
     odd_one = beats_next & ~following(beats_next, 2)
     # That phase's U2 opposes its memory if the phase is faulted, and supports it if the other two are.
     spared = per_phase("U2{}", "memory {}") >= 0
-    single = grounded[:, None] & odd_one & ~spared
+    # Saturated CTs make a residual of a three-phase fault, and an open phase can ring to the reverse of its voltage.
+    skewed, is_high = v2 >= levels.min_voltage**2, v1 >= levels.healthy_voltage**2
+    upright = per_phase("V{}", "memory {}") + levels.min_voltage * levels.healthy_voltage >= 0
+    single = (grounded & (skewed | is_high))[:, None] & odd_one & ~spared
     pair = (following(spared, 2) | balanced[:, None]) & ~any_of(single)[:, None]
-    unbalanced, skewed = grounded | has_i2, v2 >= levels.min_voltage**2
+    unbalanced = grounded | has_i2
 
-    changed = overcurrent = strong = forward = reverse = loaded = lopsided = mutual = np.zeros_like(fills)
-    if "loss_of_potential" in built:
-        changed = square("change I1") >= levels.least_change**2
+    overcurrent = strong = forward = reverse = loaded = lopsided = mutual = np.zeros_like(fills)
     if "switch_onto_fault" in built:
         overcurrent = any_of(currents >= levels.overcurrent**2)
     if "cvt_security" in built:
-        strong = any_of(currents >= levels.strong_current**2)
+        strong = any_of((currents >= levels.strong_current**2) | single & (currents >= levels.strong_ground_current**2))
     if "negative_sequence" in built:
         # The fault is the only source of negative sequence, so at mid-line the current flows away from its side.
         is_behind = inner("U2A", "j I2") >= 0
@@ -148,17 +151,17 @@ def _select(inner: Callable[[str, str], NDArray], fills: Flags, levels: Levels, 
     if "mutual" in built:
         mutual = shares_residual(square("3I0 limit"), square("3I0 parallel"))
     return Selection(
-        selected=np.hstack([single & carrying, pair & carrying & following(carrying)]),
+        selected=np.hstack([single & upright & carrying, pair & carrying & following(carrying)]),
         steady=np.hstack([steady, steady & following(steady)]),
         carrying=carrying,
         polarised=square("memory A") >= levels.min_voltage**2,
         filling=fills,
         unbalanced=unbalanced,
-        healthy=(v1 >= levels.healthy_voltage**2) & ~skewed,
+        healthy=is_high & ~skewed,
         skewed=skewed,
         leads=inner("V1", "ahead V1") >= 0,
         sagging=v1 < square("sag V1"),
-        changed=changed,
+        changed=square("change I1") >= levels.least_change**2,
         dead=v1 < levels.min_voltage**2,
         overcurrent=overcurrent,
         strong=strong,

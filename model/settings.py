@@ -109,6 +109,10 @@ class MeterSettings(Table):
     loss_of_potential: elements.LossOfPotential = elements.LossOfPotential()
     switch_onto_fault: elements.SwitchOntoFault = elements.SwitchOntoFault()
     cvt_security: elements.CvtSecurity = elements.CvtSecurity()
+    fast_zone: elements.FastZone = Field(
+        default=elements.FastZone(),
+        description="Trips zone 1 within a part of a cycle. See [The fast zone](fast-zone.md).",
+    )
     negative_sequence: elements.NegativeSequence = elements.NegativeSequence(enabled=False)
     load_encroachment: elements.LoadEncroachment = elements.LoadEncroachment(enabled=False)
     power_swing: elements.PowerSwing = elements.PowerSwing(enabled=False)
@@ -141,8 +145,19 @@ class Settings(MeterSettings):
     @property
     def elements(self) -> frozenset[str]:
         """The optional elements that a build must have to run these settings."""
-        adapts = any(zone.adaptive for zone in self.zone)
-        return frozenset(name for name in ELEMENTS if (adapts if name == "adaptive" else getattr(self, name).enabled))
+        chosen = {"adaptive": any(zone.adaptive for zone in self.zone), "fast_zone": self._is_fast()}
+        return frozenset(name for name in ELEMENTS if (chosen[name] if name in chosen else getattr(self, name).enabled))
+
+    def _is_fast(self) -> bool:
+        if self.fast_zone.enabled is not None:
+            return self.fast_zone.enabled
+        zone, is_tried = self.zone[0], self.sampling.samples_per_cycle == 32 and self.corner_hz <= self.rate_hz / 4
+        return is_tried and self._may_be_fast() and zone.shape == "mho" and not (self.mutual.enabled or zone.angle_deg)
+
+    def _may_be_fast(self) -> bool:
+        zone = self.zone[0]
+        is_whole = zone.direction == "forward" and zone.loops == "all" and not zone.within_zone
+        return is_whole and zone.delay_ms == 0 and 0 < (zone.reach_percent or 0) < 100
 
     @model_validator(mode="after")
     def _refers_to_what_exists(self) -> Self:
@@ -155,6 +170,11 @@ class Settings(MeterSettings):
             raise ValueError(f"[power_swing] zones should be numbers from 1 to {len(numbers)}")
         if self.adaptive.model_dump() != elements.Adaptive().model_dump() and "adaptive" not in self.elements:
             raise ValueError("[adaptive] would do nothing; give a quadrilateral zone adaptive = true")
+        if self.fast_zone.enabled and not (self._may_be_fast() and 16 <= self.sampling.samples_per_cycle <= 62):
+            raise ValueError(
+                "[fast_zone] needs 16 to 62 samples per cycle, and a forward zone 1 for all loops, with no delay, no "
+                "within_zone and a reach under 100%"
+            )
         if self.teleprotection.enabled:
             scheme, directions = self.teleprotection, [zone.direction for zone in self.zone]
             if directions[scheme.zone - 1 : scheme.zone] != ["forward"]:

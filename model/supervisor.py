@@ -28,7 +28,11 @@ class Guard:
     closing: Flags
     """The line was dead a moment ago."""
     closed_onto_fault: Flags
+    fresh: Flags
+    """All was calm less than a cycle ago, so a change since then is the start of something."""
     weak: Flags
+    overdue: Flags
+    """The disturbance is older than the filter's window, so a fault that is inside should have shown already."""
     forward: Flags
     reverse: Flags
     loaded: Flags
@@ -44,6 +48,8 @@ def supervise(selection: Selection, words: LogicWords) -> Guard:
         return flags & (element in words.elements)
 
     measuring, carrying = ~selection.filling, selection.carrying
+    disturbed = measuring & (selection.changed | selection.unbalanced)
+    calm = on_delay(selection.healthy & ~selection.sagging & measuring & ~disturbed, words.cycle)
     line_dead = measuring & selection.dead & ~any_of(carrying)
     closing = chosen("switch_onto_fault", off_delay(line_dead, words.closing_window))
     open_poles = chosen("single_pole", _open_poles(carrying & measuring[:, None], selection.lopsided, words.cycle))
@@ -57,10 +63,12 @@ def supervise(selection: Selection, words: LogicWords) -> Guard:
         polarised=selection.polarised,
         measuring=measuring,
         unbalanced=selection.unbalanced & ~is_open,
-        fuse_blown=chosen("loss_of_potential", _fuse_blown(selection, line_dead, words.cycle)),
+        fuse_blown=chosen("loss_of_potential", _fuse_blown(selection, disturbed, calm, line_dead, words.cycle)),
         closing=closing,
         closed_onto_fault=closing & selection.overcurrent & ~selection.healthy,
+        fresh=chosen("fast_zone", off_delay(calm, words.cycle)),
         weak=chosen("cvt_security", ~selection.strong),
+        overdue=chosen("cvt_security", ~disturbed | on_delay(disturbed, words.cvt_window)),
         forward=chosen("negative_sequence", selection.forward & ~is_open),
         reverse=chosen("negative_sequence", selection.reverse & ~is_open),
         loaded=chosen("load_encroachment", selection.loaded),
@@ -73,12 +81,10 @@ def with_pairs(phases: Flags) -> Flags:
     return np.hstack([phases, phases & np.roll(phases, -1, axis=1)])
 
 
-def _fuse_blown(selection: Selection, line_dead: Flags, cycle: int) -> Flags:
+def _fuse_blown(selection: Selection, disturbed: Flags, calm: Flags, line_dead: Flags, cycle: int) -> Flags:
     """A fault changes the currents. That explains the voltages until they are healthy again."""
-    disturbed = ~selection.filling & (selection.changed | selection.unbalanced)
-    recovered = on_delay(selection.healthy & ~selection.sagging & ~disturbed, cycle)
-    suspect = ~selection.filling & (selection.skewed | selection.sagging) & ~latch(disturbed, recovered) & ~line_dead
-    return suspect | latch(on_delay(suspect, cycle), recovered | line_dead)
+    suspect = ~selection.filling & (selection.skewed | selection.sagging) & ~latch(disturbed, calm) & ~line_dead
+    return suspect | latch(on_delay(suspect, cycle), calm | line_dead)
 
 
 def _open_poles(carrying: Flags, lopsided: Flags, cycle: int) -> Flags:

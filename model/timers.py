@@ -35,3 +35,11 @@ def latch(sets: Flags, resets: Flags) -> Flags:
 def previous(values: NDArray, first: int = 0) -> NDArray:
     """Each sample's predecessor."""
     return np.concatenate([np.full_like(values[:1], first), values[:-1]])
+
+
+def weighed(evidence: Flags, within: Flags, samples: int) -> Flags:
+    """Rises when the evidence leads by this many samples, each one against counting twice. It holds while `within`."""
+    steps = np.where(within, np.where(evidence, 1, -2), -len(evidence))
+    totals = np.cumsum(steps)
+    lead = totals - np.minimum.accumulate(np.minimum(totals, 0))
+    return latch(within & (previous(lead) >= samples), ~within)

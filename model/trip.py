@@ -8,7 +8,7 @@ from .formats import SWING_AREAS, Flags, all_of, any_of, unpack
 from .logic_words import LogicWords
 from .supervisor import Guard
 from .swing import swing_blocks
-from .timers import latch, off_delay, on_delay, previous
+from .timers import latch, off_delay, on_delay, previous, weighed
 
 
 @dataclass(frozen=True)
@@ -29,10 +29,11 @@ class Status:
     loaded: Flags
     swing: Flags
     transfer: Flags
+    fast_trip: Flags
 
 
 def decide(
-    inside: Flags, guard: Guard, transfer: Flags, received: Flags, words: LogicWords, zones: int
+    inside: Flags, fast: Flags, guard: Guard, transfer: Flags, received: Flags, words: LogicWords, zones: int
 ) -> tuple[Flags, Flags, Status]:
     """Each zone's pickup and trip, and the status. `guard` and `transfer` are those of the sample before."""
 
@@ -61,18 +62,23 @@ def decide(
     sure = pickup & (firm | allowed & ~polarised & all_carry & all_of(guard.steady)[:, None])
 
     timed = sure & on_delay(pickup, np.pad(words.delays, (0, zones - len(words.delays))))
-    cvt_hold = guard.weak & pickup[:, 0] & ~on_delay(pickup[:, 0], words.cvt_delay)
+    waits = [(guard.weak, words.cvt_delay), (guard.overdue, words.cvt_late_delay)]
+    held = [why & ~weighed(sure[:, 0], pickup[:, 0], wait) for why, wait in waits]
+    cvt_hold = pickup[:, 0] & (held[0] | held[1])
     timed[:, 0] &= ~cvt_hold
     closing_trip = pickup[:, 0] & guard.closed_onto_fault | guard.closing & any_of(sure & among(words.closing_zones))
     send, permitted = (
         _teleprotection(pickup, received, words, zones) if "teleprotection" in words.elements else (never, never)
     )
     piloted = sure & np.outer(permitted, among(words.pilot_zones))
-    fires = timed | piloted | np.outer(closing_trip, first)
+    # Before the unbalance shows, the selector cannot tell one phase from three.
+    may_be_fast = guard.fresh & allowed[:, 0] & (guard.unbalanced | ("single_pole" not in words.elements))
+    fast = fast & guard.selected & may_be_fast[:, None]
+    fires = timed | piloted | np.outer(closing_trip | any_of(fast), first)
 
     if "single_pole" in words.elements:
         quick = timed & first | piloted
-        loops = any_of(believed & quick[:, None], 2)
+        loops = any_of(believed & quick[:, None], 2) | fast
         poles = _poles(
             loops,
             any_of(fires),
@@ -96,6 +102,7 @@ def decide(
         cvt_hold=cvt_hold,
         swing=swing,
         transfer=transfer,
+        fast_trip=any_of(fast),
         **passed_on,
     )
     return pickup, trip, status

@@ -49,7 +49,7 @@ def _on_the_fault(trip: Trip | None, fault: Fault, settings: Settings) -> Iterat
         yield "The fault began before the filters had filled, so its type and distance are less sure."
     if fault.direction == "forward" and fault.distance_km is None:
         yield "The fault is too brief in this record to give a distance."
-    if trip and trip.cause == "zone":
+    if trip and trip.cause in ("zone", "fast-zone"):
         zone = settings.zone[trip.zone - 1]
         percent = 100 * (fault.distance_km or 0) / settings.line.length_km
         reach_percent = 100 * (zone.reach(ground=fault.loop.endswith("G")) or np.inf)

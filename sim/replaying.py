@@ -149,6 +149,9 @@ def _find_fault(
     pickup = int(np.flatnonzero(~trace.pickup[:sample, zone])[-1]) + 1
     run, phasors = next(each for each in runs if each[0].time_s[-1] >= trace.time_s[sample])
     offset = int(np.searchsorted(trace.time_s, run.time_s[0]))
+    if trace.status.fast_trip[sample]:
+        # The phasors show the fault only later, about when they would have tripped for it.
+        pickup = sample = min(sample + 3 * settings.sampling.samples_per_cycle // 4, offset + len(run.time_s) - 1)
     return find_fault(
         record, prepared.inputs[: len(CHANNELS)], run, phasors, settings, (pickup - offset, sample - offset)
     )

@@ -24,6 +24,7 @@ _SIGNALS = {
         ("closing_trip", "Switched onto a fault", "Trip"),
     ],
     "cvt_security": [("cvt_hold", "CVT delay", "Block")],
+    "fast_zone": [("fast_trip", "Fast zone trip", "Trip")],
     "negative_sequence": [("forward", "Forward by I2", "State"), ("reverse", "Reverse by I2", "State")],
     "load_encroachment": [("loaded", "Load", "Block")],
     "power_swing": [("swing", "Power swing", "Block")],

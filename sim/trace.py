@@ -14,7 +14,7 @@ class Trip:
     zone: int
     time_s: float
     cause: str = "zone"
-    """Or "switch-onto-fault" or "teleprotection"."""
+    """Or "fast-zone", "switch-onto-fault" or "teleprotection"."""
     poles: str = "ABC"
 
 
@@ -48,6 +48,7 @@ class Trace:
         """Its poles are all those that it has taken by its end."""
         status, zone = self.status, int(self.trip[row].argmax()) + 1
         cause = "switch-onto-fault" if status.closing_trip[row] else "zone"
+        cause = "fast-zone" if status.fast_trip[row] else cause
         cause = "teleprotection" if status.pilot_trip[row] and zone > 1 else cause
         poles = "".join(phase for phase, taken in zip("ABC", status.poles[row:stop].max(axis=0), strict=True) if taken)
         return Trip(zone, float(self.time_s[row]), cause, poles)

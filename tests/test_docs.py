@@ -55,7 +55,13 @@ def test_the_hardware_page_has_every_register_at_its_address():
         first = first[0] if isinstance(first, registers.Block) else first
         if isinstance(first, registers.Register):
             assert re.search(rf"\| 0x{first.address:04x}[^|]*\| `{name}`", PAGES["hardware.md"]), name
-    for names in (registers.LOGIC_BITS, registers.ADAPTER_BITS, registers.THRESHOLD_NAMES, ELEMENTS):
+    for names in (
+        registers.LOGIC_BITS,
+        registers.ADAPTER_BITS,
+        registers.FAST_BITS,
+        registers.THRESHOLD_NAMES,
+        ELEMENTS,
+    ):
         assert ", ".join(f"`{name}`" for name in names) in " ".join(PAGES["hardware.md"].split())
 
 

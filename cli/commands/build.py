@@ -36,6 +36,9 @@ def build(
             metavar="NAMES", help="The optional elements, with commas, or all or none, in place of the board's."
         ),
     ] = None,
+    lanes: Annotated[
+        int | None, typer.Option(metavar="NUMBER", help="Comparators side by side: 1, 2, 3 or 6. More are quicker.")
+    ] = None,
     settings: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Refuse to build a relay that cannot run these settings.")
     ] = None,
@@ -59,11 +62,15 @@ def build(
         )
     if max_taps not in (64, 128, 256, 512, 1024):
         raise InputError(f"--max-taps should be a power of two from 64 to 1024, not {max_taps}")
-    if design == "meter" and (elements or settings):
-        raise InputError("--elements and --settings are for --design relay")
-    parameters = replace(chosen.parameters, max_taps=max_taps)
+    if design == "meter" and (elements or lanes or settings):
+        raise InputError("--elements, --lanes and --settings are for --design relay")
+    if lanes not in (None, 1, 2, 3, 6):
+        raise InputError(f"--lanes should be 1, 2, 3 or 6, not {lanes}")
+    parameters = replace(chosen.parameters, max_taps=max_taps, lanes=lanes or chosen.parameters.lanes)
     if elements is not None:
         parameters = replace(parameters, elements=_elements(elements))
+    elif max_taps > chosen.most_fast_taps:
+        parameters = replace(parameters, elements=parameters.elements - {"fast_zone"})
     if settings:
         load_relay_settings(settings, parameters)
     built = [name for name in ELEMENTS if name in parameters.elements and design == "relay"]

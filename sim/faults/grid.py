@@ -13,7 +13,6 @@ from .scenario import BreakerPlace, Fault, Scenario, Source
 from .solver import SHORTEST_DELAY_STEPS
 
 _LONGEST_PIECE_KM = 60  # lumping the resistance of a piece this long changes its impedance by about 0.02%
-_C0_OVER_C1 = 0.65
 _DAMPING_OMEGA = 2 * np.pi * 10_000
 _MODE_DAMPING = (10, 1, 1)  # the earth is a far worse conductor than the wires
 _MOST_RISE = 0.25  # of a piece's travel time
@@ -148,8 +147,7 @@ class Grid:
     def _modes(self, circuits: int) -> tuple[NDArray, NDArray, NDArray]:
         """Each mode's conductors, and its impedance and capacitance for one protected line's length."""
         line, parallel = self._scenario.line, self._scenario.parallel
-        c1_nf = line.c1_nf or 0
-        farad = np.tile([line.c0_nf or _C0_OVER_C1 * c1_nf, c1_nf, c1_nf], circuits) * 1e-9
+        farad = np.tile(np.array(line.farads)[[1, 0, 0]], circuits)
         if circuits == 1 or parallel is None:
             return _CLARKE, np.array([line.z0, line.z1, line.z1]), farad
         mutual = complex(parallel.rm_ohm, parallel.xm_ohm)

@@ -42,9 +42,6 @@ class SimulatedLine(Line):
     c1_nf: float | None = Field(
         default=None, gt=0, le=1e6, description="Positive-sequence capacitance, for pi and distributed"
     )
-    c0_nf: float | None = Field(
-        default=None, gt=0, le=1e6, description="Zero-sequence capacitance. The default is 0.65 of c1_nf"
-    )
     sections: int = Field(default=1, ge=1, le=20, description="For pi. A fault or capacitor also cuts one in two")
     damping_ohm_per_km: float = Field(
         default=1,

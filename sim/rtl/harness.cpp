@@ -53,14 +53,15 @@ class Log {
 
 cxxrtl_design::p_top top;
 
-void settle() {
-  top.p_clk.set(false);
-  top.step();
-}
-
-void clock_edge() {
+// One pass both finds what stands before a rising edge and takes that edge, which is twice as quick as a real clock.
+// The outputs are read between this and `commit`.
+void evaluate() {
+  top.prev_p_clk = cxxrtl::value<1>{0u};
   top.p_clk.set(true);
-  top.step();
+  if (!top.eval()) {
+    std::fputs("the design has a combinational path that one pass does not settle\n", stderr);
+    std::exit(1);
+  }
 }
 
 void load_registers() {
@@ -69,8 +70,8 @@ void load_registers() {
   for (uint16_t write[2]; std::fread(write, sizeof write, 1, writes);) {
     top.p_registers____address.set(write[0]);
     top.p_registers____data.set(write[1]);
-    settle();
-    clock_edge();
+    evaluate();
+    top.commit();
   }
   top.p_registers____write.set(false);
 }
@@ -90,15 +91,16 @@ int main(int argc, char **argv) {
     int awaited = FOR_EACH_STAGE(COUNT);
     for (unsigned clock = 0;; clock++) {
       if (clock == PATIENCE_CLOCKS) return 0;  // the short logs show where it hung
-      settle();
-      if (awaited <= 0 && top.p_idle.get<bool>()) break;
+      evaluate();
+      const bool finished = awaited <= 0 && top.p_idle.get<bool>();
       if (const uint32_t fired = top.p_fired.get<uint32_t>()) {
 #define RECORD(stage, items) \
   if (fired >> stage & 1) awaited--, log_##stage.add(top.p_stage__##stage.get<uint64_t>(), clock);
         FOR_EACH_STAGE(RECORD)
       }
       const bool taken = top.p_taken.get<bool>();
-      clock_edge();
+      top.commit();
+      if (finished) break;
       if (taken) top.p_offered.set(false);
     }
   }

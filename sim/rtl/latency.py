@@ -1,8 +1,11 @@
 """Counts an instrument's latency in simulation."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...hw.registers import register_writes
+from ...hw.registers import register_writes, relay_writes
+from ...model.design import design_relay
 from ...model.filter_settings import Filter
 from ...model.fir import METER_BANKS, RELAY_BANKS
 from ...model.formats import Ints, Parameters
@@ -17,7 +20,9 @@ _LINE = Line(length_km=100, r1_ohm=4, x1_ohm=40, r0_ohm=20, x0_ohm=120)
 def relay_latency(parameters: Parameters) -> int:
     """Clocks from a sample's arrival to the trip output, with a mho circle in every zone. No signal changes it."""
     settings = Settings(system=_SYSTEM, line=_LINE, zone=[Zone(reach_percent=80, delay_ms=0)] * parameters.zones)
-    writes = register_writes(settings, parameters)
+    design = design_relay(settings)
+    design = replace(design, logic=replace(design.logic, elements=design.logic.elements & parameters.elements))
+    writes = relay_writes(design.quantise(parameters))
     return int(relay_bench(parameters).run(writes, _silence(RELAY_BANKS)).clocks["decision"].max())
 
 

@@ -1,7 +1,8 @@
 """Each filter in the bit-true relay, with its default mimic, on a simulated 220 kV pi line at 32 samples per cycle.
 There are 120 seeded solid faults at 70% of zone 1's reach for the time, and 120 at 108% of it for the overreach, of
 every type and inception angle, with source ratios from 0.2 to 5 and source angles from 72° to 89°. The offset and
-oscillation errors are the trajectories study's, with no mimic. The claims are our own."""
+oscillation errors are the trajectories study's, with no mimic. The fast zone and CVT security are off, so that the
+filter alone decides. The claims are our own."""
 
 from typing import Any, get_args
 
@@ -21,6 +22,7 @@ from .trajectories import ringing
 _SYSTEM = {"frequency_hz": 50, "voltage_kv": 220, "current_a": 1200}
 _LINE = {"length_km": 100, "r1_ohm": 4, "x1_ohm": 40, "r0_ohm": 20, "x0_ohm": 120}
 _FAULTS = 120
+_FILTER_ALONE = {"fast_zone": {"enabled": False}, "cvt_security": {"enabled": False}}
 _FILTERS: dict[str, dict[str, Any]] = {
     **{name: {"name": name} for name in get_args(FilterName) if name != "custom"},
     "fourier, no mimic": {"mimic": False},
@@ -59,6 +61,7 @@ def run() -> Outcome:
     for label, shape in _FILTERS.items():
         settings = Settings.model_validate(
             {"system": _SYSTEM, "line": _LINE, "zone": [{"reach_percent": 80, "delay_ms": 0}], "filter": shape}
+            | _FILTER_ALONE
         )
         trips = [replay(record, settings, "fixed").trip for record in inside]
         cycles = [

@@ -11,17 +11,19 @@ ICE40_PREAMBLE, ECP5_PREAMBLE = bytes.fromhex("7eaa997e"), bytes.fromhex("ffffbd
 
 
 @pytest.mark.parametrize(
-    ("board", "least_mhz", "preamble"),
-    [("icebreaker", 24, ICE40_PREAMBLE), ("ulx3s", 80, ECP5_PREAMBLE)],
+    ("board", "least_mhz", "most_cells", "most_clocks", "most_us", "preamble"),
+    [("icebreaker", 28, 4488, 260, 25, ICE40_PREAMBLE), ("ulx3s", 100, 8500, 200, 2, ECP5_PREAMBLE)],
     ids=["up5k", "ecp5"],
 )
-def test_the_relay_fits_and_meets_timing(mho, board, least_mhz, preamble):
+def test_the_relay_keeps_to_its_budget(mho, board, least_mhz, most_cells, most_clocks, most_us, preamble):
     outcome = mho("build", "--board", board, "--json")
     said, resources = outcome.json, outcome.json["resources"]
     assert outcome.status == 0
-    assert said["fmax_mhz"] >= said["clock_mhz"] >= least_mhz
+    assert said["fmax_mhz"] >= max(said["clock_mhz"], least_mhz)
+    assert said["latency_cycles"] <= min(most_clocks, most_us * said["clock_mhz"])
+    assert resources["logic"]["used"] <= most_cells and "fast_zone" in said["elements"]
     assert resources["logic"]["used"] <= 0.85 * resources["logic"]["available"]
-    assert resources["dsp"]["used"] >= 7, "a missing multiplier means that a core was optimised away"
+    assert resources["dsp"]["used"] >= 8, "a missing multiplier means that a core was optimised away"
     assert preamble in Path(said["bitstream"]).read_bytes()[:200]
 
 

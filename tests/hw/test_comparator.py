@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 
 from mho.hw.comparator import Comparator
+from mho.hw.comparator_lanes import ComparatorLanes
 from mho.hw.formats import loop_operands
 from mho.hw.registers import comparator_writes
 from mho.model.comparator import ComparatorWords, Row, compare_fixed
@@ -28,10 +31,11 @@ def random_rows(parameters, rng):
 
 @every_case
 def test_matches_the_model(parameters, source):
+    lanes = int(source.rng.choice([1, 1, 2, 3, 6]))
     rows, growth = random_rows(parameters, source.rng), int(source.rng.integers(1 << 15))
     words = ComparatorWords(source.signed(16, 2, len(rows), 2, 2), rows)
     operands = list(source.signed(parameters.phasor_bits, loop_operands(parameters), 10, 6, 2))
-    core = Comparator(parameters)
+    core = Comparator(parameters) if lanes == 1 else ComparatorLanes(replace(parameters, lanes=lanes))
     expected = {"zones": pack(compare_fixed(operands, np.full(10, growth), words, parameters))}
     inputs = {"loops": payloads(core.loops, stage(interleave(*operands)))}
     check_core(core, comparator_writes(words), inputs, {"inside": expected}, source.rng, {"growth": growth})

@@ -19,10 +19,10 @@ def test_matches_the_model(parameters, source):
     words = LoopWords(bool(source.rng.integers(2)), int(source.rng.integers(1 << 12)), **coefficients)
     phasors = source.signed(parameters.phasor_bits, count, channels, 2) >> source.rng.choice([0, 5], (count, 1, 1))
     fills, clipped = source.flags(count), source.flags(count, channels, share=0.05)
-    levels = Levels(4, 4, 0, 0, 0, 0)
+    levels = Levels(4, 4, 0, 0, 0, 0, 0)
     loops, saturated = loops_fixed(phasors, fills, words, levels, parameters)
     found = select_fixed(loops.sequence, fills, levels, parameters)
-    operands = [loops.voltage, loops.current, loops.polarising, loops.tilt][: loop_operands(parameters)]
+    operands = [loops.compensated, loops.current, loops.polarising, loops.tilt][: loop_operands(parameters)]
 
     def named(names):
         return np.stack([loops.sequence[name] for name in names], axis=1)
@@ -30,7 +30,9 @@ def test_matches_the_model(parameters, source):
     expected = {
         "sequence": stage(named(sequence_names(parameters.elements)), filling=fills),
         "loops": stage(interleave(*operands)),
-        "measured": stage(interleave(*operands[:2]), filling=fills, saturated=saturated | clipped.any(1)),
+        "measured": stage(
+            interleave(loops.voltage, loops.current), filling=fills, saturated=saturated | clipped.any(1)
+        ),
     } | ({"currents": stage(named(["I1", "I2"]))} if "adaptive" in parameters.elements else {})
     core = LoopFormer(parameters)
     steering = {"tracks": ~(found.dead | found.sagging | fills), "leads": found.leads, "mutual": found.mutual}

@@ -66,6 +66,22 @@ def test_matches_the_model_through_stalls_and_resets():
     check_core(relay, registers.relay_writes(words), inputs, expected, np.random.default_rng(2))
 
 
+def test_a_host_that_knows_only_the_plain_mhos_registers_still_gets_a_relay():
+    known = {0x0000, 0x0010, 0x0011, 0x0012, 0x0020, 0x0030, 0x0040, *range(0x0050, 0x0062), *range(0x0100, 0x010A)}
+    settings = cases.settings()
+    writes = [(address, word) for address, word in register_writes(settings) if address in known or address >= 0x0200]
+    for position, zones in ((0.5, 0b011), (0.95, 0b010), (-1, 0b100), (1.9, 0)):
+        counts = prepare(cases.fault_record(settings, "BG", position), settings).counts[0]
+        assert relay_bench(DEFAULT).run(writes, counts, ["decision"]).stages["decision"]["trip"][-1, 0] == zones
+
+
+@pytest.mark.slow
+def test_three_lanes_give_the_same_bits_sooner():
+    settings, lanes = cases.settings(), Parameters(lanes=3)
+    assert verify(cases.fault_record(settings, "CAG"), settings, lanes).mismatches == 0
+    assert relay_latency(lanes) < relay_latency(DEFAULT)
+
+
 def test_latency_does_not_depend_on_the_window():
     def latency(window):
         settings = cases.settings(filter={"window_cycles": window}, zone=cases.TABLES["zone"][:1] * 4)

@@ -75,7 +75,7 @@ def test_closing_a_sound_line_onto_load_trips_nothing_and_a_later_fault_does(clo
         inception_s=0.4, duration_s=0.46, source_ratio=0.2, line_side_voltage=True, breaker=breakers, **tables
     )
     trip = on_the_rtl(record, cases.settings()).trip
-    assert trip.cause == "zone" and 0.4 < trip.time_s < 0.43
+    assert trip.cause != "switch-onto-fault" and 0.4 < trip.time_s < 0.43
 
 
 def behind_a_cvt(position, source_ratio):
@@ -107,6 +107,18 @@ def test_a_resistive_fault_behind_the_relay_under_load():
         )
 
 
+def test_a_long_lines_charging_current_behind_a_weak_source():
+    line = {"length_km": 280, "r1_ohm": 8, "x1_ohm": 100, "r0_ohm": 60, "x0_ohm": 330}
+    settings = [cases.settings(line=line | each, system={"current_a": 400}) for each in ({}, {"c1_nf": 2900})]
+    sources = {"local": {"ratio": 14, "z0_ratio": 2.5}, "remote": {"ratio": 0.5}}
+
+    def trips(position, chosen):
+        record = fault_record(chosen, position=position, line={"model": "pi", "c1_nf": 2900}, duration_s=0.4, **sources)
+        return on_the_rtl(record, chosen).trace.trip[:, 0].any()
+
+    assert [trips(0.88, each) for each in settings] == [True, False] and trips(0.72, settings[1])
+
+
 def test_heavy_load_inside_a_long_zone():
     zones, element = [ZONE_1, {"reach_percent": 400, "delay_ms": 40}], {"load_ohm": 70}
     load = cases.load_record(amps=cases.RATED_VOLTS / (90 * np.exp(0.5j)))
@@ -122,7 +134,7 @@ def swinging(hz, duration_s, **others):
     return fault_record(duration_s=duration_s, every=8, **{"fault": None} | tables | others)
 
 
-@pytest.mark.parametrize("hz", [0.5, 2, -3])
+@pytest.mark.parametrize("hz", [pytest.param(0.5, marks=pytest.mark.slow), 2, -3])
 def test_a_power_swing(hz):
     record = swinging(hz, 0.1 + 1.2 / abs(hz))
     assert zone_of(record)

@@ -17,7 +17,9 @@ def both(phasors, rotation="ABC"):
     words, fills = design.quantise(Parameters()), np.arange(len(phasors)) == 0
     fixed, saturated = loops_fixed(to_ints(phasors * 64), fills, words.loops, words.selector, Parameters())
     assert not saturated.any()
-    parts = (getattr(fixed, name) @ [1, 1j] / 64 for name in ("voltage", "current", "polarising", "tilt"))
+    parts = (
+        getattr(fixed, name) @ [1, 1j] / 64 for name in ("voltage", "current", "compensated", "polarising", "tilt")
+    )
     return [loops_float(phasors, fills, design.loops, design.selector), type(fixed)(*parts, {})]
 
 

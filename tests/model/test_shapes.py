@@ -114,12 +114,13 @@ def check_edge(zone, edge, engine="rtl", loops=slice(None)):
         assert (is_inside(zone, points + way * step * normals, engine)[:, loops] == expected).all()
 
 
-@pytest.mark.parametrize("engine", ["rtl", "float"])
+@pytest.mark.parametrize("engine", [pytest.param("rtl", marks=pytest.mark.slow), "fixed", "float"])
 @pytest.mark.parametrize("name", SHAPES)
 def test_the_edge_is_within_half_a_per_cent_all_round(name, engine):
     check_edge(*SHAPES[name], engine)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TWO_FORMS)
 def test_the_amplitude_form_has_the_same_edge(name):
     zone, edge = SHAPES[name]

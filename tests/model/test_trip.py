@@ -22,7 +22,9 @@ def run(inside, delay=0, steady="#", carrying="#", polarised="#", filling="."):
     given = {"selected": spread("#", 6), "steady": spread(steady, 6), "carrying": spread(carrying, 3)}
     given |= {"polarised": flags(polarised, count), "measuring": ~flags(filling, count), "open_poles": spread(".", 3)}
     guard = Guard(**{field.name: never for field in fields(Guard)} | given)
-    results = decide(spread(inside, 6)[..., None], guard, never, never, LogicWords(3, (delay,)), zones=1)[:2]
+    results = decide(
+        spread(inside, 6)[..., None], spread(".", 6), guard, never, never, LogicWords(3, (delay,)), zones=1
+    )[:2]
     return ["".join(".#"[bit] for bit in result[:, 0].tolist()) for result in results]
 
 

@@ -46,7 +46,7 @@ def thinned(record, rows):
 
 def scenario(chosen=None, **changes):
     """The line of `chosen` or of TABLES, with any other tables."""
-    shared = (chosen or settings()).model_dump(include={"system", "line"})
+    shared = (chosen or settings()).model_dump(include={"system", "line"}, exclude_none=True)
     return validate(
         Scenario, changes | {name: shared[name] | changes.get(name, {}) for name in shared}, "test scenario"
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from amaranth import ClockDomain, Module
+from amaranth import ClockDomain, Module, Value
 from amaranth.sim import Simulator
 
 from mho.hw.registers import LOGIC_BITS
@@ -61,6 +61,10 @@ def payloads(port, stage):
     for name, offset, shape in leaves(port.payload.shape()):
         words = words | (stage[name].ravel() % (1 << shape.width)) << offset
     return words.tolist()
+
+
+def as_bits(payload):
+    return Value.cast(payload).as_unsigned()
 
 
 def sample_words(samples):
@@ -125,8 +129,8 @@ async def _stream(context, core, inputs, wanted, rng, stall, stop_after, extra_c
                 offered[name] = sent[name] < len(inputs[name]) and rng.random() >= stall
                 context.set(port.valid, offered[name])
                 # A core must not look at a payload that is not valid.
-                junk = int.from_bytes(rng.bytes(16), "little") % (1 << len(port.payload.as_value()))
-                context.set(port.payload.as_value(), inputs[name][sent[name]] if offered[name] else junk)
+                junk = int.from_bytes(rng.bytes(16), "little") % (1 << len(as_bits(port.payload)))
+                context.set(as_bits(port.payload), inputs[name][sent[name]] if offered[name] else junk)
         ready = {name: rng.random() >= 1.5 * stall for name in sources}
         for name, port in sources.items():
             context.set(port.ready, ready[name])

@@ -1,0 +1,1 @@
+"""Thousands of seeded faults through the relay: its reach, speed and security."""

@@ -1,0 +1,114 @@
+import json
+import shlex
+import threading
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from mho.sim.campaign.cases import draw_case
+from mho.sim.campaign.trial import judge
+from support import cases
+
+ALONE = ("--jobs", 1, "--json")
+
+
+def rows(folder="campaign"):
+    return Path(folder, "cases.csv").read_text().splitlines()
+
+
+def test_a_slice_has_no_wrong_operation_and_is_quick(mho):
+    outcome = mho("campaign", "--cases", 200, "--verify", 20, *ALONE)
+    said = outcome.json
+    assert (outcome.status, said["false_trips"], said["missed"]) == (0, 0, 0)
+    assert (said["verified"], said["mismatches"]) == (20, 0)
+    times = said["operate_cycles"]
+    assert times["tripped"] == times["faults"] > 10 and times["median"] <= 0.25 and times["worst"] <= 0.75
+    assert "Cases: 100 of 200" in outcome.err and "sir-diagram" in Path(said["page"]).read_text(encoding="utf-8")
+
+
+def test_the_cases_cover_the_stated_ranges():
+    drawn = [draw_case(3, number) for number in range(600)]
+    ratios, offsets = [each.source_ratio for each in drawn], [each.scenario.system.off_nominal_hz for each in drawn]
+    assert min(ratios) < 0.22 and max(ratios) > 28 and min(offsets) < -1.9 and max(offsets) > 1.9
+    assert len(Counter(each.event for each in drawn)) == 17
+    assert all(any(getattr(each.scenario, name) for each in drawn) for name in ("cvt", "ct", "harmonic", "noise"))
+
+
+@pytest.mark.parametrize(
+    ("case", "wrong"),
+    [
+        (("bolted", 1.06, 1, 0.9), "false trip"),
+        (("bolted", 1.04, 1, 0.9), ""),
+        (("bolted", 0.5, 1, -0.2), "false trip"),
+        (("behind", None, 1, 0.9), "false trip"),
+        (("switching", None, 1, None), ""),
+        (("bolted", 0.89, 10, None), "missed"),
+        (("bolted", 0.89, 11, None), ""),
+        (("resistive", 0.5, 1, None), ""),
+        (("resistive", 1.2, 1, 1.0), "resistive overreach"),
+    ],
+)
+def test_what_is_wrong(case, wrong):
+    assert judge(*case) == wrong
+
+
+def test_a_wrong_operation_is_listed_with_a_command_that_repeats_it(mho):
+    """This relay's minimum current is above most faults'."""
+    settings = cases.save_settings("my relay.toml", security={"min_current_percent": 900})
+    outcome = mho("campaign", "--cases", 12, "--settings", settings, *ALONE)
+    assert outcome.status == 1 and outcome.json["missed"] == len(outcome.json["wrong"]) > 0
+    first = outcome.json["wrong"][0]
+    again = mho(*shlex.split(first["command"])[1:], "--json").json
+    assert again["trip"] is None and again["scenario"]["fault"][0]["type"] == first["event"]
+
+
+def test_a_case_is_written_with_settings_that_replay_it(mho):
+    number = next(
+        each for each in range(50) if draw_case(1, each).kind == "bolted" and draw_case(1, each).position < 0.5
+    )
+    alone = mho("campaign", "--case", number, "--json").json
+    files = f"campaign/case-{number}.cff", "--settings", f"campaign/case-{number}.toml"
+    assert mho("replay", *files, "--engine", "fixed", "--json").json["trip"] == pytest.approx(alone["trip"])
+
+
+def test_an_interrupted_campaign_carries_on_to_the_same_result(mho):
+    mho("campaign", "--cases", 24, "--out", "whole", *ALONE)
+    mho("campaign", "--cases", 12, *ALONE)
+    results = Path("campaign/results.jsonl")
+    results.write_bytes(results.read_bytes()[:-40])
+    outcome = mho("campaign", "--cases", 24, "--jobs", 2)
+    assert rows() == rows("whole") and len(results.read_text().splitlines()) == 25
+    assert "Cases: 10 of" not in outcome.err
+
+
+def test_another_campaigns_results_are_neither_mixed_nor_lost(mho):
+    mho("campaign", "--cases", 2, *ALONE)
+    results = Path("campaign/results.jsonl")
+    heading, *rest = results.read_text().splitlines(keepends=True)
+    assert "another seed" in mho("campaign", "--cases", 2, "--seed", 2).err
+    results.write_text(older := json.dumps(json.loads(heading) | {"code": "older"}) + "\n" + "".join(rest))
+    assert mho("campaign", "--cases", 2, *ALONE).json["cases"] == 2
+    assert "another version" in mho("campaign", "--cases", 3).err and results.read_text() == older
+    results.write_text("my notes")
+    assert mho("campaign", "--cases", 2).status == 2 and results.read_text() == "my notes"
+
+
+@pytest.mark.slow
+def test_a_cluster_that_loses_a_worker_gives_the_same_result(mho):
+    from distributed import LocalCluster
+
+    mho("campaign", "--cases", 120, "--out", "local", *ALONE)
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        lost, finished = [], threading.Event()
+
+        def kill_one_midway():
+            while not finished.wait(0.05) and not lost:
+                if Path("campaign/results.jsonl").exists():
+                    lost.append(len(Path("campaign/results.jsonl").read_text().splitlines()))
+                    cluster.workers[0].process.process.kill()
+
+        threading.Thread(target=kill_one_midway).start()
+        outcome = mho("campaign", "--cases", 120, "--scheduler", cluster.scheduler_address, "--json")
+        finished.set()
+    assert outcome.status == 0 and lost[0] < 100 and rows() == rows("local")
