@@ -95,6 +95,7 @@ THRESHOLD_NAMES = (
     "overcurrent",
     "strong_current",
     "strong_ground_current",
+    "fair_current",
 )
 SLIP_STEP_BITS = 12
 ROW = data.StructLayout({"area": 4, "reference": 2, "adds": 1, "either": 1, "grows": 1})

@@ -65,6 +65,7 @@ def _tests(built: Collection[str]) -> dict[str, list[tuple[Products, Products]]]
         tests["overcurrent"] = each_current("overcurrent")
     if "cvt_security" in built:
         tests |= {"strong": each_current("strong_current"), "strong_ground": each_current("strong_ground_current")}
+        tests["fair"] = each_current("fair_current")
     if "negative_sequence" in built:
         tests["behind"] = [([(place["U2A"] + 1, place["I2"])], [(place["U2A"], place["I2"] + 1)])]
     if "load_encroachment" in built:
@@ -187,6 +188,7 @@ class Selector(Core):
         optional = {
             "overcurrent": lambda: out.overcurrent.eq(holds.overcurrent.any()),
             "strong": lambda: out.strong.eq((holds.strong | (single & holds.strong_ground)).any()),
+            "fair": lambda: out.fair.eq(holds.fair.any()),
             "behind": lambda: [
                 out.forward.eq(holds.has_i2.all() & ~holds.behind),
                 out.reverse.eq(holds.has_i2.all() & holds.behind),

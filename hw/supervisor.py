@@ -78,6 +78,7 @@ class Supervisor(Core):
             guard.open_poles.eq(opened),
             guard.closed_onto_fault.eq(closing & found.overcurrent & ~found.healthy),
             guard.weak.eq(setting.on("cvt_security") & ~found.strong),
+            guard.faint.eq(setting.on("cvt_security") & ~found.strong & (found.dead | ~found.fair)),
             guard.forward.eq(setting.on("negative_sequence") & found.forward & ~is_open),
             guard.reverse.eq(setting.on("negative_sequence") & found.reverse & ~is_open),
             guard.loaded.eq(setting.on("load_encroachment") & found.loaded),

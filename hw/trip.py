@@ -66,8 +66,7 @@ class TripLogic(Core):
 
         piloted = Const(0, zones)
         if setting.built("cvt_security"):
-            weak_done, late_done = timers.weighed(sure[0], pickup[0], [setting["cvt_delay"], setting["cvt_late_delay"]])
-            m.d.comb += status.cvt_hold.eq(pickup[0] & ((guard.weak & ~weak_done) | (guard.overdue & ~late_done)))
+            m.d.comb += status.cvt_hold.eq(_cvt_hold(m, timers, sure[0], pickup[0], guard, setting))
         if setting.built("switch_onto_fault"):
             hurried = guard.closing & (sure & setting["closing_zones"]).any()
             m.d.comb += status.closing_trip.eq((pickup[0] & guard.closed_onto_fault) | hurried)
@@ -171,6 +170,13 @@ class TripLogic(Core):
         return timers.staged(
             is_on & timers.on_delay(ahead & ~held_off & (self.received ^ blocks), setting["pilot_wait"])
         )
+
+
+def _cvt_hold(m: Module, timers: Timers, sure: View, pickup: View, guard: View, setting: LogicSettings) -> View:
+    evidence, limits = Signal(), [setting["cvt_late_delay"], setting["cvt_delay"], Cat(0, setting["cvt_delay"])]
+    late_done, weak_done, faint_done = timers.weighed(evidence, pickup, limits)
+    m.d.comb += evidence.eq(sure & (guard.polarised | late_done))
+    return pickup & ((guard.overdue & ~late_done) | (guard.weak & ~weak_done) | (guard.faint & ~faint_done))
 
 
 def _believed(timers: Timers, inside: list[View], guard: View, setting: LogicSettings) -> list[View]:

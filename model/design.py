@@ -219,6 +219,7 @@ def _design_levels(settings: Settings, scale: Scale) -> SelectorDesign:
         overcurrent=closing.current_percent / 100 * amps * closing.enabled,
         strong_current=volts * scale.ohms / phase_ohm,
         strong_ground_current=volts * scale.ohms / ground_ohm,
+        fair_current=volts * scale.ohms / (ground_ohm + source),
     )
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .errors import InputError
-from .fast_zone import GAINS, PU, SUM_FRACTION, FastWords
+from .fast_zone import GAINS, MOST_SUM, PU, SUM_FRACTION, FastWords
 from .settings import Settings
 
 _WAVE_KM_S = 293_000
@@ -13,6 +13,7 @@ _RINGING_TRAVELS = 2
 """A line rings with a half period of about twice its travel time, and the count must outlast that."""
 _COUNT_CYCLES, _COUNT_WINDOW_CYCLES, _SUM_WINDOW_CYCLES = 3 / 32, 10 / 32, 20 / 32
 _SUM_PU_CYCLES = 1.0625 / 32
+_SUM_PU_RINGING = 0.0625
 SWITCHED_OFF = FastWords(np.zeros((2, len(GAINS))), cycle=32, count=1, count_window=0, total=0, sum_window=1)
 
 
@@ -40,7 +41,7 @@ def design_fast(settings: Settings, volts: float, ohms: float) -> FastWords | No
         cycle=per_cycle,
         count=max(round(_COUNT_CYCLES * per_cycle), 3) + math.floor(ringing),
         count_window=round(_COUNT_WINDOW_CYCLES * per_cycle),
-        total=round(_SUM_PU_CYCLES * per_cycle * PU),
+        total=min(round((_SUM_PU_CYCLES * per_cycle + _SUM_PU_RINGING * ringing) * PU), MOST_SUM - 1),
         sum_window=round(_SUM_WINDOW_CYCLES * per_cycle),
     )
     if words.fits() and abs(gains[1][1]) >= 25:

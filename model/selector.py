@@ -30,6 +30,8 @@ class Levels(Generic[Number]):
     """A fault that draws this has a strong source behind it."""
     strong_ground_current: Number
     """The same for a fault of one phase."""
+    fair_current: Number
+    """One that draws less has a very weak source."""
 
 
 SelectorWords = Levels[int]
@@ -77,6 +79,7 @@ class Selection:
     """The positive-sequence voltage is next to nothing."""
     overcurrent: Flags
     strong: Flags
+    fair: Flags
     forward: Flags
     """By the negative sequence."""
     reverse: Flags
@@ -133,11 +136,12 @@ def _select(inner: Callable[[str, str], NDArray], fills: Flags, levels: Levels, 
     pair = (following(spared, 2) | balanced[:, None]) & ~any_of(single)[:, None]
     unbalanced = grounded | has_i2
 
-    overcurrent = strong = forward = reverse = loaded = lopsided = mutual = np.zeros_like(fills)
+    overcurrent = strong = fair = forward = reverse = loaded = lopsided = mutual = np.zeros_like(fills)
     if "switch_onto_fault" in built:
         overcurrent = any_of(currents >= levels.overcurrent**2)
     if "cvt_security" in built:
         strong = any_of((currents >= levels.strong_current**2) | single & (currents >= levels.strong_ground_current**2))
+        fair = any_of(currents >= levels.fair_current**2)
     if "negative_sequence" in built:
         # The fault is the only source of negative sequence, so at mid-line the current flows away from its side.
         is_behind = inner("U2A", "j I2") >= 0
@@ -165,6 +169,7 @@ def _select(inner: Callable[[str, str], NDArray], fills: Flags, levels: Levels, 
         dead=v1 < levels.min_voltage**2,
         overcurrent=overcurrent,
         strong=strong,
+        fair=fair,
         forward=forward,
         reverse=reverse,
         loaded=loaded,

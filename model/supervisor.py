@@ -31,6 +31,8 @@ class Guard:
     fresh: Flags
     """All was calm less than a cycle ago, so a change since then is the start of something."""
     weak: Flags
+    faint: Flags
+    """The source is very weak, or is weak and leaves hardly any voltage."""
     overdue: Flags
     """The disturbance is older than the filter's window, so a fault that is inside should have shown already."""
     forward: Flags
@@ -68,6 +70,7 @@ def supervise(selection: Selection, words: LogicWords) -> Guard:
         closed_onto_fault=closing & selection.overcurrent & ~selection.healthy,
         fresh=chosen("fast_zone", off_delay(calm, words.cycle)),
         weak=chosen("cvt_security", ~selection.strong),
+        faint=chosen("cvt_security", ~selection.strong & (selection.dead | ~selection.fair)),
         overdue=chosen("cvt_security", ~disturbed | on_delay(disturbed, words.cvt_window)),
         forward=chosen("negative_sequence", selection.forward & ~is_open),
         reverse=chosen("negative_sequence", selection.reverse & ~is_open),

@@ -62,9 +62,7 @@ def decide(
     sure = pickup & (firm | allowed & ~polarised & all_carry & all_of(guard.steady)[:, None])
 
     timed = sure & on_delay(pickup, np.pad(words.delays, (0, zones - len(words.delays))))
-    waits = [(guard.weak, words.cvt_delay), (guard.overdue, words.cvt_late_delay)]
-    held = [why & ~weighed(sure[:, 0], pickup[:, 0], wait) for why, wait in waits]
-    cvt_hold = pickup[:, 0] & (held[0] | held[1])
+    cvt_hold = _cvt_hold(sure[:, 0], pickup[:, 0], guard, words)
     timed[:, 0] &= ~cvt_hold
     closing_trip = pickup[:, 0] & guard.closed_onto_fault | guard.closing & any_of(sure & among(words.closing_zones))
     send, permitted = (
@@ -106,6 +104,15 @@ def decide(
         **passed_on,
     )
     return pickup, trip, status
+
+
+def _cvt_hold(sure: Flags, pickup: Flags, guard: Guard, words: LogicWords) -> Flags:
+    """A pickup that only outlasts the memory is no evidence, unless it had already stood for a while."""
+    late_done = weighed(sure & guard.polarised, pickup, words.cvt_late_delay)
+    weak_done, faint_done = (
+        weighed(sure & (guard.polarised | late_done), pickup, words.cvt_delay << by) for by in (0, 1)
+    )
+    return pickup & (guard.overdue & ~late_done | guard.weak & ~weak_done | guard.faint & ~faint_done)
 
 
 def _believed(inside: Flags, guard: Guard) -> Flags:

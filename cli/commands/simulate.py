@@ -106,8 +106,13 @@ def _write_settings(path: Path, scenario: "Scenario") -> list[str]:
         if generated is None or path.read_bytes() != generated.encode():
             return (
                 []
-                if generated == wanted
+                if generated and _without_capacitance(generated) == _without_capacitance(wanted)
                 else [f"{path} has been edited, so it is kept, and it does not match this scenario."]
             )
     write_text(path, wanted)
     return []
+
+
+def _without_capacitance(settings: str) -> list[str]:
+    """A relay need not be told it."""
+    return [line for line in settings.splitlines() if "_nf =" not in line]

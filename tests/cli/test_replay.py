@@ -23,7 +23,7 @@ def test_json_has_the_fixed_keys(mho, engine):
 
 def test_the_verdict_comes_first(mho):
     first, fault, distance, *_ = replay(mho, cases.fault_record()).out.splitlines()
-    assert first.startswith("Trip in zone 1 at 0.10") and "AG" in fault and "50.0 km" in distance
+    assert first.startswith("Trip in zone 1 at 0.08") and "AG" in fault and "50.0 km" in distance
 
 
 def test_load_gives_no_trip_and_no_fault(mho):
@@ -103,4 +103,4 @@ def test_no_output_lands_on_an_input(mho, target):
 
 def test_a_trip_after_reclosing_is_told(mho):
     breakers = [{"at": end, "opens_s": 0.13, "closes_s": 0.3} for end in ("local", "remote")]
-    assert "Trips again  zone 1 at 0.32" in replay(mho, cases.fault_record(breaker=breakers, duration_s=0.4)).out
+    assert "Trips again  zone 1 at 0.30" in replay(mho, cases.fault_record(breaker=breakers, duration_s=0.4)).out

@@ -19,7 +19,7 @@ def test_matches_the_model(parameters, source):
     words = LoopWords(bool(source.rng.integers(2)), int(source.rng.integers(1 << 12)), **coefficients)
     phasors = source.signed(parameters.phasor_bits, count, channels, 2) >> source.rng.choice([0, 5], (count, 1, 1))
     fills, clipped = source.flags(count), source.flags(count, channels, share=0.05)
-    levels = Levels(4, 4, 0, 0, 0, 0, 0)
+    levels = Levels(4, 4, *[0] * 6)
     loops, saturated = loops_fixed(phasors, fills, words, levels, parameters)
     found = select_fixed(loops.sequence, fills, levels, parameters)
     operands = [loops.compensated, loops.current, loops.polarising, loops.tilt][: loop_operands(parameters)]

@@ -10,7 +10,7 @@ from support.streams import check_core, every_case, payloads
 @every_case
 def test_matches_the_model(parameters, source):
     count, names = 24, sequence_names(parameters.elements)
-    words = Levels(*abs(source.signed(15, 7, 1)[:, 0]).tolist())
+    words = Levels(*abs(source.signed(15, 8, 1)[:, 0]).tolist())
     sequence, fills = source.signed(parameters.phasor_bits, count, len(names), 2), source.flags(count)
     core = Selector(parameters)
     found = flags_stage(select_fixed(dict(zip(names, sequence.swapaxes(0, 1), strict=True)), fills, words, parameters))
