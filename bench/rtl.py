@@ -22,7 +22,7 @@ _INTERPRETED_SAMPLES = 40
 
 def _verilator_seconds(folder: Path, probe: Probe, writes: list[tuple[int, int]], counts: np.ndarray) -> float:
     (folder / "probe.v").write_text(to_verilog(probe, "probe"), encoding="utf-8")
-    harness = Path(__file__).with_name("verilated.cpp")
+    harness = Path(__file__).with_name("verilator_harness.cpp")
     options = ["--cc", "--exe", "--build", "-O3", "-Wno-fatal", "-Wno-lint", "-CFLAGS", f"-DITEMS={sum(probe.items)}"]
     options += [
         "-MAKEFLAGS",
@@ -33,7 +33,10 @@ def _verilator_seconds(folder: Path, probe: Probe, writes: list[tuple[int, int]]
         f"PYTHON3={sys.executable}",
     ]
     subprocess.run(
-        [sys.executable, "-m", "verilator", *options, "probe.v", harness], cwd=folder, check=True, capture_output=True
+        [sys.executable, "-m", "verilator", *options, "probe.v", harness],
+        cwd=folder,
+        check=True,
+        stdout=subprocess.DEVNULL,
     )
     np.array(writes, dtype=np.uint16).tofile(folder / "writes.bin")
     counts.astype(np.int16).tofile(folder / "samples.bin")

@@ -56,6 +56,9 @@ def facts(result: Replay) -> list[tuple[str, str]]:
     for zone in zones(result):
         picks_up = "does not pick up" if zone["pickup_s"] is None else f"picks up at {zone['pickup_s']:.4f} s"
         trips = "" if zone["trip_s"] is None else f", trips at {zone['trip_s']:.4f} s"
+        fast_s = result.trace.time_s[result.trace.status.fast_trip][:1].tolist()
+        if zone["zone"] == 1 and fast_s == [zone["trip_s"]]:
+            picks_up, trips = f"trips at {fast_s[0]:.4f} s by the fast zone; the phasor element {picks_up}", ""
         rows.append((f"Zone {zone['zone']}", picks_up + trips))
     for signal in status_signals(result.trace, result.settings):
         # A brief block is only the filters on their way from one state to the next.

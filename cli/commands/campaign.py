@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ...sim.campaign.trial import Plan, Result
 
 _MOST_LISTED = 10
+_WRONG_COLUMNS = ("wrong", "event", "reach_share", "source_ratio", "stresses", "cycles", "command")
 _METHOD = (
     "Seeded faults and switching through zone 1, modelled on IEC 60255-121 with no claim of conformance. Times run "
     "from "
@@ -125,13 +126,20 @@ def _write(out: Path, results: "list[Result]", summary: dict[str, Any], wrong: l
     from ..tables import write_rows
 
     def shown(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-        return [{key.replace("_", " "): "" if value is None else value for key, value in row.items()} for row in rows]
+        return [
+            {
+                key.replace("_percent", " %").replace("_", " "): "" if value is None else value
+                for key, value in row.items()
+            }
+            for row in rows
+        ]
 
     write_rows(
         out / "cases.csv", [each.name for each in fields(results[0])], (list(vars(each).values()) for each in results)
     )
     tables = {"bolted faults, by source ratio": shown(summary["by_source_ratio"])}
-    tables |= {"wrong operations": shown(wrong)} if wrong else {}
+    brief = [{key: row[key] for key in _WRONG_COLUMNS} for row in wrong]
+    tables |= {"wrong operations": shown(brief)} if wrong else {}
     page = charts_page("Campaign", campaign_charts(results), method=_METHOD, facts=_facts(summary), tables=tables)
     write_text(out / "campaign.html", page)
 
