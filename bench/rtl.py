@@ -28,7 +28,7 @@ def _verilator_seconds(folder: Path, probe: Probe, writes: list[tuple[int, int]]
         "-MAKEFLAGS",
         "CFG_CXXFLAGS_PCH_I=-include",
         "-MAKEFLAGS",
-        "OPT_FAST=-O2",
+        "OPT_FAST=-O3",
         "-MAKEFLAGS",
         f"PYTHON3={sys.executable}",
     ]

@@ -7,14 +7,13 @@ from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
 from ..model.adapter import FACTOR_FRACTION, LOAD_LOOP, LOAD_RANGE_BITS, REFRESH_UNIT
-from ..model.formats import LOOPS, NARROW_BITS, Parameters
+from ..model.formats import LARGEST, LOOPS, NARROW_BITS, Parameters
 from . import registers
 from .core import Core, fires
 from .formats import ADAPTATION, View, complex_layout, delayed, held, impedance_layout, narrow, saturate
 from .mac import Mac
 from .timers import after
 
-_FARTHEST = 2 ** (NARROW_BITS - 1) - 1
 _SQUARE_BITS = 2 * NARROW_BITS
 _PAUSE_CLOCKS = 4
 """For a sum to pass through the registers that follow it."""
@@ -54,7 +53,7 @@ class Adapter(Core):
         radius = [held(signed(_SQUARE_BITS), f"radius_{part}") for part in ("re", "im")]
         is_light = delayed(m, sums["i1"] < sums["least"])
         with m.If(is_light | measured.no_current | measured.saturated):
-            m.d.sync += [load.re.eq(_FARTHEST), load.im.eq(0)]
+            m.d.sync += [load.re.eq(LARGEST), load.im.eq(0)]
         with m.Else():
             m.d.sync += load.eq(Cat(saturate(part, NARROW_BITS)[0] for part in unscaled))
         offset = [delayed(m, ((load[part] - centre[part]) >> 1)[:NARROW_BITS].as_signed()) for part in ("re", "im")]
@@ -134,7 +133,7 @@ class Adapter(Core):
         is_light: View,
         updating: View,
     ) -> None:
-        pending, known, quiet = Signal(init=1), Signal(), Signal.like(setting["settle"])
+        pending, known, quiet = Signal(init=1), Signal(), Signal(len(setting["settle"]))
         age, growth, kept = (
             Signal(range(REFRESH_UNIT << NARROW_BITS)),
             Signal(NARROW_BITS - 1),

@@ -16,12 +16,16 @@ from .timers import after
 
 _GAIN_BITS = 4
 _SUMS = 3
-_STEP = data.StructLayout({"channel": 3, "last": 1, "cycle_ago": 1, "gain": _GAIN_BITS, "negate": 1, "ends": 1})
+_STEP = data.StructLayout(
+    {"channel": 3, "last": 1, "cycle_ago": 1, "gain": _GAIN_BITS, "negate": 1, "ends": 1, "level": 5}
+)
+_LEVELS = len(CHANNELS)
+"""The history's seventh channel holds each sum's last level."""
 _STATE = data.StructLayout(
     {
         "count": range(levels.MOST_COUNT + 1),
         "backwards": 1,
-        "is_behind": 1,
+        "is_barred": 1,
         "total": signed(levels.MOST_SUM.bit_length() + 1),
     }
 )
@@ -40,11 +44,13 @@ def _program() -> list[dict[str, int]]:
             voltages = [(each, last, base, sign) for each, sign in ((phase, 1), (following, -1)) for last in range(2)]
             owners = [(phase, 1, 1), (following, 1, -1)]
         drop = [(3 + each, last, base + gain + last, sign) for each, gain, sign in owners for last in range(2)]
-        for terms in (
+        sums = (
             [(voltages, 1, 1), (drop, 1, -1)],
             [(voltages, 0, 1), (drop, 0, -1)],
             [(drop, 0, 1), (drop, 1, -1)],
-        ):
+        )
+        for which, terms in enumerate(sums):
+            steps.append({"channel": _LEVELS, "level": 4 * loop + which, "gain": 2 * len(levels.GAINS) + loop // 3})
             flat = [(term, cycle_ago, way) for group, cycle_ago, way in terms for term in group]
             steps += [
                 {
@@ -80,20 +86,21 @@ class FastZone(Core):
             for index, (name, bits) in enumerate(registers.FAST_BITS.items())
         }
         history, head = (
-            Ram(m, "history", signed(SAMPLE_BITS), len(CHANNELS) * levels.HISTORY),
+            Ram(m, "history", signed(SAMPLE_BITS), (_LEVELS + 1) * levels.HISTORY),
             Signal(range(levels.HISTORY)),
         )
         gains = Ram(m, "gains", signed(NARROW_BITS), 1 << _GAIN_BITS)
         gains.write(bus.address[:_GAIN_BITS], bus.data, registers.FAST_GAINS.hit(bus, _GAIN_BITS))
         counter, running, judged, ends = Signal(range(len(program))), Signal(), Signal(), Signal()
+        storing, filled = Signal(), Signal()
         with m.FSM():
             with m.State("store"):
                 m.d.comb += self.words.ready.eq(1)
-                history.write(Cat(head, counter[:3]), self.words.payload, self.words.valid)
+                # The first sum is a cycle old, so it need not wait for the sample.
+                m.d.comb += [storing.eq(1), running.eq(self.words.valid)]
                 with m.If(self.words.valid):
                     m.d.sync += counter.eq(counter + 1)
                     with m.If(counter[:3] == len(CHANNELS) - 1):
-                        m.d.sync += counter.eq(0)
                         m.next = "run"
             with m.State("run"):
                 m.d.comb += running.eq(1)
@@ -112,23 +119,35 @@ class FastZone(Core):
                     m.next = "store"
 
         step = read_rom(m, "program", _STEP, program, counter)
-        address = delayed(
-            m, Cat((head - Mux(step.cycle_ago, setting["cycle"], 0) - step.last)[: len(head)], step.channel)
-        )
-        mac = m.submodules.mac = Mac(SAMPLE_BITS, terms=12)
+        is_level, sample = step.channel[1:].all(), head - Mux(step.cycle_ago, setting["cycle"], 0) - step.last
+        address = delayed(m, Cat(Mux(is_level, step.level, sample)[: len(head)], step.channel))
+        # Until then, the last levels were made from whatever the memory held.
+        smooths = delayed(m, filled, ends, reset_less=False)
+        mac = m.submodules.mac = Mac(SAMPLE_BITS, terms=13)
         m.d.comb += [
-            mac.valid.eq(after(m, running, 3)),
+            mac.valid.eq(after(m, after(m, running, 1) & (smooths | ~is_level), 2)),
             mac.a.eq(history.read(address)),
             mac.b.eq(gains.read(delayed(m, step.gain))),
             mac.negate.eq(delayed(m, delayed(m, step.negate))),
             mac.last.eq(delayed(m, delayed(m, step.ends))),
         ]
-        self._judge(m, mac, setting, head, judged, ends)
+        value = saturate(mac.total[levels.SUM_FRACTION :], levels.LEVEL_BITS)[0]
+        place = self._judge(m, mac, value, setting, filled, judged, ends)
+        with m.If(storing):
+            history.write(Cat(head, counter[:3]), self.words.payload, self.words.valid)
+        with m.Else():
+            history.write(place | _LEVELS * levels.HISTORY, value, mac.done)
+        with m.If(ends & (head == setting["cycle"])):
+            m.d.sync += filled.eq(1)
         return m
 
-    def _judge(self, m: Module, mac: Mac, setting: dict[str, View], head: View, judged: View, ends: View) -> None:
-        """Each loop is judged while the next one's sums are under way, so a level stands for eight clocks or more."""
-        value = saturate(mac.total[levels.SUM_FRACTION :], levels.LEVEL_BITS)[0]
+    def _judge(
+        self, m: Module, mac: Mac, value: View, setting: dict[str, View], filled: View, judged: View, ends: View
+    ) -> View:
+        """Gives the place of the level in hand.
+
+        Each loop is judged while the next one's sums are under way, so a level stands for eight clocks or more.
+        """
         size, reversal, drop = (held(signed(levels.LEVEL_BITS), name) for name in ("size", "reversal", "drop"))
         which, was_negative, loop = Signal(_SUMS, init=1), held(1, "was_negative"), Signal(range(len(LOOPS)))
         turned = value ^ Mux(which[0], value[-1], was_negative ^ which[1]).replicate(len(value))
@@ -146,11 +165,12 @@ class FastZone(Core):
         gain = delayed(m, Mux(~above(size, levels.NEAR_ZERO - 1), 0, Mux(forward < capped, forward, capped)))
         counted = delayed(m, is_reversed & above(change, levels.CHANGE) & above(drop, levels.DROP))
         backwards = delayed(m, ~above(drop, levels.BACKWARDS - 1) & above(size, levels.NEAR_ZERO - 1))
+        is_high = delayed(m, above(size, levels.OVERVOLTAGE - 1))
         changes = [(change, levels.DISTURBED), (drop, levels.DISTURBED_DROP)]
         is_disturbed = delayed(m, Cat(above(each, limit) | ~above(each, -limit - 1) for each, limit in changes).any())
 
         states, disturbed = Ram(m, "states", _STATE.size, len(LOOPS)), Signal()
-        in_window, in_count_window, is_open = self._windows(m, setting, head, disturbed, ends)
+        in_window, in_count_window, is_open = self._windows(m, setting, filled, disturbed, ends)
         before = _STATE(delayed(m, Mux(in_window, states.read(loop), 0)))
         total = delayed(m, before.total + gain)
         now, counted_on = held(_STATE, "now"), before.count + ~before.count.all()
@@ -167,10 +187,10 @@ class FastZone(Core):
             ),
         ]
         enough = now.count >= setting["count"]
-        is_behind = before.is_behind | (enough & now.backwards)
-        trips = ~is_behind & ((in_count_window & enough) | (now.total > setting["total"]))
+        is_barred = before.is_barred | (enough & now.backwards) | is_high
+        trips = ~is_barred & ((in_count_window & enough) | (now.total > setting["total"]))
         ready = after(m, mac.done & which[2], 5)
-        states.write(loop, Cat(now.count, now.backwards, is_behind, now.total), ready)
+        states.write(loop, Cat(now.count, now.backwards, is_barred, now.total), ready)
         operating = Signal(len(LOOPS))
         with m.If(ready):
             m.d.sync += [
@@ -184,18 +204,18 @@ class FastZone(Core):
         with m.If(ends):
             m.d.sync += disturbed.eq(0)
         m.d.comb += self.operates.payload.loops.eq(Mux(is_open, operating, 0))
+        return Cat(which[1:], loop)
 
     def _windows(
-        self, m: Module, setting: dict[str, View], head: View, disturbed: View, ends: View
+        self, m: Module, setting: dict[str, View], filled: View, disturbed: View, ends: View
     ) -> tuple[View, View, View]:
         """Whether a window was open before this sample, whether a count may still trip, and whether one is open."""
-        in_window, filled, counting = Signal(), Signal(), Signal(init=1)
-        age = Signal.like(setting["sum_window"])
+        in_window, counting = Signal(), Signal(init=1)
+        age = Signal(len(setting["sum_window"]))
         """Of the window, or else of the quiet spell."""
         is_full = delayed(m, age == setting["sum_window"])
         starts = ~in_window & is_full & disturbed
         with m.If(ends):
-            m.d.sync += filled.eq(filled | (head == setting["cycle"]))
             with m.If(starts):
                 m.d.sync += [in_window.eq(1), age.eq(1), counting.eq(setting["count_window"].any())]
             with m.Elif(Mux(in_window, is_full, disturbed | ~filled)):

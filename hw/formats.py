@@ -41,14 +41,14 @@ def _flags(wide: dict[str, int], single: str) -> data.StructLayout:
 _PER_LOOP = {"selected": len(LOOPS), "steady": len(LOOPS), "carrying": 3}
 SELECTION = _flags(
     _PER_LOOP,
-    "polarised filling unbalanced healthy leads skewed sagging changed dead overcurrent strong fair forward reverse "
-    "loaded lopsided mutual",
+    "polarised filling unbalanced healthy leads skewed sagging changed dead overcurrent flowing strong fair backward "
+    "forward reverse loaded lopsided mutual",
 )
 STEERING = _flags({}, "tracks leads mutual")
 GUARD = _flags(
     _PER_LOOP | {"open_poles": 3},
-    "polarised measuring unbalanced fuse_blown closing closed_onto_fault fresh weak faint overdue forward reverse "
-    "loaded",
+    "polarised measuring unbalanced fuse_blown closing closed_onto_fault fresh weak faint overdue backward forward "
+    "reverse loaded",
 )
 STATUS = _flags(
     {"poles": 3, "open_poles": 3},

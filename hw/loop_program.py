@@ -98,6 +98,7 @@ def equations(built: Collection[str]) -> dict[str, list[Term]]:
         "I1/4": [(1, "1/4", "I1")],
         "I1/8": [(1, "1/8", "I1")],
         "V2": sequence("V", -1),
+        "V2/4": [(1, "1/4", "V2")],
         "U2A": [(1, "1", "V2"), (-1, "x2", "j I2")],
         "U0": [(1, "1/3", "3V0"), (-1, "x0", "j 3I0")],
         "memory A": times("turn", "state V1"),

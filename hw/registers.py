@@ -193,7 +193,7 @@ def adapter_writes(words: AdapterWords[int]) -> Iterator[Write]:
 
 def fast_writes(words: FastWords) -> Iterator[Write]:
     yield from FAST_ZONE.writes([getattr(words, name) for name in FAST_BITS])
-    yield from FAST_GAINS.writes(words.gains)
+    yield from FAST_GAINS.writes([*words.gains.ravel(), *words.keeps])
 
 
 def logic_writes(words: LogicWords) -> Iterator[Write]:

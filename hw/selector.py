@@ -52,6 +52,7 @@ def _tests(built: Collection[str]) -> dict[str, list[tuple[Products, Products]]]
         "polarised": larger(("memory A", "min_voltage")),
         "high": larger(("V1", "healthy_voltage")),
         "skewed": larger(("V2", "min_voltage")),
+        "ungrounded": larger(("V2/4", "3V0")),
         "leads": [(dot("V1", "ahead V1"), [])],
         "holding": larger(("V1", "sag V1")),
         "live": larger(("V1", "min_voltage")),
@@ -62,10 +63,12 @@ def _tests(built: Collection[str]) -> dict[str, list[tuple[Products, Products]]]
         ],
     }
     if "switch_onto_fault" in built:
-        tests["overcurrent"] = each_current("overcurrent")
+        tests |= {"overcurrent": each_current("overcurrent"), "flowing": larger(("IA", "least_change"))}
     if "cvt_security" in built:
         tests |= {"strong": each_current("strong_current"), "strong_ground": each_current("strong_ground_current")}
         tests["fair"] = each_current("fair_current")
+        memory, current = place["memory A"], place["I1/4"]
+        tests["ahead"] = [([*dot("memory A", "I1/4"), (memory + 1, current)], [(memory, current + 1)])]
     if "negative_sequence" in built:
         tests["behind"] = [([(place["U2A"] + 1, place["I2"])], [(place["U2A"], place["I2"] + 1)])]
     if "load_encroachment" in built:
@@ -135,7 +138,6 @@ class Selector(Core):
                 with m.If(mac.done & mac.done_tag):
                     m.next = "select"
             with m.State("select"):
-                self._select(m, holds)
                 m.next = "deliver"
             with m.State("deliver"):
                 m.d.comb += self.selection.valid.eq(1)
@@ -161,33 +163,36 @@ class Selector(Core):
         ]
         with m.If(mac.done):
             m.d.sync += holds.eq(Cat(holds.as_value()[1:], mac.total >= 0))
+        self._select(m, holds)
         return m
 
     def _select(self, m: Module, holds: View) -> None:
         """Bit p of each word stands for phase p, or for the loop from phase p to the next."""
         odd_one = holds.beats_next & ~holds.beats_next.rotate_left(1)
         single = Cat(holds.grounded, holds.skewed | holds.high).all().replicate(3) & odd_one & ~holds.spared
-        pair = (holds.spared.rotate_left(1) | holds.balanced.replicate(3)) & (single == 0).replicate(3)
+        may_be_pair = Cat(single == 0, holds.skewed & holds.ungrounded).any()
+        pair = (holds.spared.rotate_left(1) | holds.balanced.replicate(3)) & may_be_pair.replicate(3)
         out = self.selection.payload
         unbalanced: View = Cat(holds.grounded.all(), holds.has_i2.all()).any()
         m.d.sync += [
             out.selected.eq(
                 Cat(single & holds.upright & holds.carrying, pair & holds.carrying & holds.carrying.rotate_right(1))
             ),
-            out.steady.eq(Cat(holds.steady, holds.steady & holds.steady.rotate_right(1))),
-            out.carrying.eq(holds.carrying),
-            out.polarised.eq(holds.polarised),
             out.unbalanced.eq(unbalanced),
             out.healthy.eq(holds.high & ~holds.skewed),
-            out.changed.eq(holds.changed),
-            out.leads.eq(holds.leads),
-            out.skewed.eq(holds.skewed),
+        ]
+        # The tests' results stand until the next run, so these need no register of their own.
+        m.d.comb += [
+            out.steady.eq(Cat(holds.steady, holds.steady & holds.steady.rotate_right(1))),
             out.sagging.eq(~holds.holding),
             out.dead.eq(~holds.live),
+            *(out[name].eq(holds[name]) for name in ("carrying", "polarised", "changed", "leads", "skewed")),
         ]
         optional = {
             "overcurrent": lambda: out.overcurrent.eq(holds.overcurrent.any()),
             "strong": lambda: out.strong.eq((holds.strong | (single & holds.strong_ground)).any()),
+            "flowing": lambda: out.flowing.eq(holds.flowing),
+            "ahead": lambda: out.backward.eq(~unbalanced & ~holds.ahead),
             "fair": lambda: out.fair.eq(holds.fair.any()),
             "behind": lambda: [
                 out.forward.eq(holds.has_i2.all() & ~holds.behind),

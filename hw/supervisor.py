@@ -56,7 +56,7 @@ class Supervisor(Core):
             blown = _fuse_blown(timers, found, disturbed, calm, line_dead, setting["cycle"])
             m.d.comb += guard.fuse_blown.eq(setting.on("loss_of_potential") & blown)
         if setting.built("switch_onto_fault"):
-            closing = timers.off_delay(line_dead, setting["closing_window"])
+            closing = timers.off_delay(line_dead & ~found.flowing, setting["closing_window"])
             closing = timers.staged(setting.on("switch_onto_fault") & closing)
         if setting.built("fast_zone"):
             m.d.comb += guard.fresh.eq(setting.on("fast_zone") & timers.off_delay(calm, setting["cycle"]))
@@ -79,6 +79,7 @@ class Supervisor(Core):
             guard.closed_onto_fault.eq(closing & found.overcurrent & ~found.healthy),
             guard.weak.eq(setting.on("cvt_security") & ~found.strong),
             guard.faint.eq(setting.on("cvt_security") & ~found.strong & (found.dead | ~found.fair)),
+            guard.backward.eq(setting.on("cvt_security") & found.backward),
             guard.forward.eq(setting.on("negative_sequence") & found.forward & ~is_open),
             guard.reverse.eq(setting.on("negative_sequence") & found.reverse & ~is_open),
             guard.loaded.eq(setting.on("load_encroachment") & found.loaded),

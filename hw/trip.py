@@ -176,7 +176,8 @@ def _cvt_hold(m: Module, timers: Timers, sure: View, pickup: View, guard: View, 
     evidence, limits = Signal(), [setting["cvt_late_delay"], setting["cvt_delay"], Cat(0, setting["cvt_delay"])]
     late_done, weak_done, faint_done = timers.weighed(evidence, pickup, limits)
     m.d.comb += evidence.eq(sure & (guard.polarised | late_done))
-    return pickup & ((guard.overdue & ~late_done) | (guard.weak & ~weak_done) | (guard.faint & ~faint_done))
+    waits = (guard.overdue & ~late_done) | (guard.weak & ~weak_done) | (guard.faint & ~faint_done)
+    return pickup & (waits | (guard.backward & setting["forward_zones"][0]))
 
 
 def _believed(timers: Timers, inside: list[View], guard: View, setting: LogicSettings) -> list[View]:

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .formats import NARROW_BITS, Complexes, Flags, Ints, Parameters, Stage, dot, narrow, saturate
+from .formats import LARGEST, NARROW_BITS, Complexes, Flags, Ints, Parameters, Stage, dot, narrow, saturate
 
 Number = TypeVar("Number", int, float)
 
@@ -17,7 +17,6 @@ REFRESH_UNIT = 256
 LOAD_RANGE_BITS = 4
 """A load is held this much more coarsely than a growth, because it is so much larger."""
 FACTOR_FRACTION = 14
-_FARTHEST = 2 ** (NARROW_BITS - 1) - 1
 
 
 @dataclass(frozen=True)
@@ -52,8 +51,8 @@ class Adaptation:
 def adapt_float(
     impedance: Complexes, i1: Complexes, i2: Complexes, fills: Flags, words: AdapterWords[float]
 ) -> Adaptation:
-    load = np.where(np.isnan(impedance), _FARTHEST, impedance * 2**words.load_shift)
-    parts = np.clip(np.column_stack([np.real(load), np.imag(load)]), -_FARTHEST - 1, _FARTHEST)
+    load = np.where(np.isnan(impedance), LARGEST, impedance * 2**words.load_shift)
+    parts = np.clip(np.column_stack([np.real(load), np.imag(load)]), -LARGEST - 1, LARGEST)
     return _adapt(parts, abs(i1) ** 2, abs(i2) ** 2, fills, words, lambda value, bits: value / 2**bits)
 
 
@@ -61,7 +60,7 @@ def adapt_fixed(impedance: Stage, i1: Ints, i2: Ints, words: AdapterWords[int], 
     of_load = {name: values[:, LOAD_LOOP] for name, values in impedance.items()}
     places = np.clip(NARROW_BITS + parameters.quotient_fraction - words.load_shift - of_load["exponent"], 0, 63)
     parts = saturate(np.column_stack([of_load["re"], of_load["im"]]) << NARROW_BITS >> places[:, None], NARROW_BITS)[0]
-    parts[of_load["no_current"] | of_load["saturated"] != 0] = _FARTHEST, 0
+    parts[of_load["no_current"] | of_load["saturated"] != 0] = LARGEST, 0
     positive, negative = (dot(whole, whole) for whole in (narrow(i1, parameters), narrow(i2, parameters)))
     return _adapt(parts, positive, negative, of_load["filling"] != 0, words, lambda value, bits: value >> bits)
 
@@ -76,7 +75,7 @@ def _adapt(
     for load, positive, negative, filling in zip(
         loads.tolist(), i1_squared.tolist(), i2_squared.tolist(), fills.tolist(), strict=True
     ):
-        load = (_FARTHEST, 0) if positive < least else load
+        load = (LARGEST, 0) if positive < least else load
         distance = sum(halved(now - held, 1) ** 2 for now, held in zip(load, centre, strict=True))
         if filling or distance > sum(halved(words.radius * held, NARROW_BITS) ** 2 for held in centre):
             centre, pending, quiet = load, True, 0

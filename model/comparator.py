@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .errors import InputError
-from .formats import NARROW_BITS, Complexes, Flags, Ints, Parameters, dot, narrow, times_conjugate, to_ints
+from .formats import LARGEST, Complexes, Flags, Ints, Parameters, dot, narrow, times_conjugate, to_ints
 from .shapes import Comparator, Reference, Region
 
-LARGEST = 2 ** (NARROW_BITS - 1) - 1
 _WORST_ROUNDING = 0.0025
 _KINDS = (slice(0, 3), slice(3, 6))
 

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .adapter import FACTOR_FRACTION, LOAD_RANGE_BITS, REFRESH_UNIT, AdapterWords
-from .comparator import LARGEST, ComparatorDesign, ComparatorWords
+from .comparator import ComparatorDesign, ComparatorWords
 from .errors import InputError
 from .fast_design import SWITCHED_OFF, design_fast
 from .fast_zone import FastWords
 from .filter_settings import Filter
 from .filters import design_taps
 from .fir import FirDesign, FirWords
-from .formats import ELEMENTS, NARROW_BITS, Parameters
+from .formats import ELEMENTS, LARGEST, NARROW_BITS, Parameters
 from .frontend import FULL_SCALE
 from .logic_design import design_logic
 from .logic_words import LogicWords
@@ -32,6 +32,7 @@ _MIN_MEMORY_PU = 0.1
 _HEALTHY_PU = 0.7
 _MOST_RISE = 0.5
 _RECENT_CYCLES = 0.25
+_USUAL_REACH, _LONGEST_RINGING_CYCLES = 0.8, 0.25
 _FALLING_BELOW = 0.95
 _LARGEST_REACTANCE = 3.99  # a coefficient's range; any point up to mid-line serves phase selection
 _TRACKING_PER_CYCLE = 0.01
@@ -124,6 +125,14 @@ def time_constant_cycles(line: Line) -> float:
     return line.x1_ohm / (2 * math.pi * line.r1_ohm) if line.r1_ohm else math.inf
 
 
+def _ringing_cycles(settings: MeterSettings) -> float:
+    """The period at which half the line's capacitance rings with its inductance, up to a fault at a usual reach."""
+    line, omega = settings.line, 2 * math.pi * settings.system.frequency_hz
+    if not (line and line.c1_nf):
+        raise InputError("[filter] ringing needs [line] c1_nf, for its period")
+    return min(_USUAL_REACH * math.sqrt(line.x1_ohm * omega * line.farads[0] / 2), _LONGEST_RINGING_CYCLES)
+
+
 def design_fir(settings: MeterSettings, *, for_relay: bool = False) -> FirDesign:
     chosen, mimic_cycles = settings.filter, None
     if chosen.mimic or (chosen.mimic is None and for_relay and chosen.suits_a_mimic):
@@ -134,7 +143,14 @@ def design_fir(settings: MeterSettings, *, for_relay: bool = False) -> FirDesign
         raise InputError(
             f"[filter] harmonic = {chosen.harmonic} is for `mho measure`; a relay protects on the fundamental"
         )
-    taps = design_taps(chosen, settings.sampling.samples_per_cycle, mimic_cycles)
+    per_cycle = settings.sampling.samples_per_cycle
+    taps = design_taps(chosen, per_cycle, mimic_cycles)
+    if chosen.ringing:
+        taps = design_taps(chosen, per_cycle, mimic_cycles, _ringing_cycles(settings))
+    elif chosen.ringing is None and for_relay and chosen.suits_a_mimic and settings.line and settings.line.c1_nf:
+        # Unasked, it never takes a larger build.
+        room = (FirDesign(taps, 0).fitting_parameters().max_taps - taps.shape[1]) / per_cycle
+        taps = design_taps(chosen, per_cycle, mimic_cycles, min(_ringing_cycles(settings), room))
     return FirDesign(taps, settle=taps.shape[1] + math.ceil(settings.analogue_filter().settling_s * settings.rate_hz))
 
 
@@ -145,7 +161,9 @@ def meter_words(settings: MeterSettings, core: MeterCore, parameters: Parameters
         return words
     name = "walsh" if core == "walsh" else "fourier"
     if (
-        settings.filter.model_copy(update={"mimic": settings.filter.mimic or None}).model_dump()
+        settings.filter.model_copy(
+            update={key: getattr(settings.filter, key) or None for key in ("mimic", "ringing")}
+        ).model_dump()
         != Filter(name=name).model_dump()
     ):
         raise InputError(f"the {core} core runs only the plain one-cycle {name} filter; the fir core runs any")

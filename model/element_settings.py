@@ -1,6 +1,6 @@
 """The tables of the optional elements. docs/supervision.md explains each."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -32,15 +32,30 @@ class SwitchOntoFault(Element):
 class CvtSecurity(Element):
     """Makes zone 1 wait for more evidence when a voltage transient could be what brought it in."""
 
+    capacitive: bool = Field(
+        default=False, description="The voltage transformers are known to be CVTs, so the waits are longer"
+    )
     source_ratio: float = Field(
         default=3.5, ge=0.1, le=100, description="The source's impedance over the line's, above which it is weak"
     )
     delay_cycles: float = Field(
-        default=0.8, ge=0, le=4, description="The evidence that it needs after pickup, behind such a source"
+        default=0.8,
+        ge=0,
+        le=4,
+        description="The evidence that it needs after pickup, behind such a source. With `capacitive`, 1",
     )
     late_cycles: float = Field(
-        default=0.45, ge=0, le=4, description="And behind a stronger one, if the fault did not come in within a window"
+        default=0.45,
+        ge=0,
+        le=4,
+        description="And behind a stronger one, if the fault did not come in within a window. With `capacitive`, 0.85",
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _longer_for_a_known_cvt(cls, content: Any) -> Any:
+        is_known = isinstance(content, dict) and content.get("capacitive") is True
+        return {"delay_cycles": 1, "late_cycles": 0.85} | content if is_known else content
 
 
 class FastZone(Table):

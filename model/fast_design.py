@@ -11,9 +11,10 @@ from .settings import Settings
 _WAVE_KM_S = 293_000
 _RINGING_TRAVELS = 2
 """A line rings with a half period of about twice its travel time, and the count must outlast that."""
-_COUNT_CYCLES, _COUNT_WINDOW_CYCLES, _SUM_WINDOW_CYCLES = 3 / 32, 10 / 32, 20 / 32
-_SUM_PU_CYCLES = 1.0625 / 32
-_SUM_PU_RINGING = 0.0625
+_COUNT_CYCLES, _COUNT_WINDOW_CYCLES, _SUM_WINDOW_CYCLES = 3 / 32, 10 / 32, 23 / 32
+_SUM_PU_CYCLES = 0.625 / 32
+_SMOOTHING_RINGINGS = 0.8
+"""The levels' time constant, in those half periods."""
 SWITCHED_OFF = FastWords(np.zeros((2, len(GAINS))), cycle=32, count=1, count_window=0, total=0, sum_window=1)
 
 
@@ -28,21 +29,26 @@ def design_fast(settings: Settings, volts: float, ohms: float) -> FastWords | No
         """R·i + L·di/dt midway between two samples, on the scale of their sum."""
         return reach / ohms * (ohm.real + np.array([1, -1]) * ohm.imag / math.tan(half_step))
 
-    # The gain on the voltage is a whole number, so that rounding it cannot move the reach.
+    ringing = _RINGING_TRAVELS * line.length_km / _WAVE_KM_S * settings.rate_hz
     unit = PU * 2**SUM_FRACTION / (2 * math.cos(half_step) * settings.system.peak_volts / volts)
-    ground, phase, mutual = round(unit), round(unit / math.sqrt(3)), (line.z0 - line.z1) / 3
+    units, mutual = (unit, unit / math.sqrt(3)), (line.z0 - line.z1) / 3
+    # The gain on the voltage is a whole number, so that rounding it cannot move the reach.
+    ground, phase = (max(round(each / (1 + _SMOOTHING_RINGINGS * ringing)), 1) for each in units)
+    keeps = [
+        max(round((1 - gain / each) * 2**SUM_FRACTION), 0) for gain, each in zip((ground, phase), units, strict=True)
+    ]
     gains = [
         ground * np.array([1, *drop(line.z1 + mutual), *drop(mutual)]),
         phase * np.array([1, *drop(line.z1), 0, 0]),
     ]
-    ringing = _RINGING_TRAVELS * line.length_km / _WAVE_KM_S * settings.rate_hz
     words = FastWords(
         gains=np.array(gains),
         cycle=per_cycle,
         count=max(round(_COUNT_CYCLES * per_cycle), 3) + math.floor(ringing),
         count_window=round(_COUNT_WINDOW_CYCLES * per_cycle),
-        total=min(round((_SUM_PU_CYCLES * per_cycle + _SUM_PU_RINGING * ringing) * PU), MOST_SUM - 1),
+        total=min(round(_SUM_PU_CYCLES * per_cycle * PU), MOST_SUM - 1),
         sum_window=round(_SUM_WINDOW_CYCLES * per_cycle),
+        keeps=(keeps[0], keeps[1]),
     )
     if words.fits() and abs(gains[1][1]) >= 25:
         return words

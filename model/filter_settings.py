@@ -47,6 +47,11 @@ class Filter(Table):
         description="Cancels an offset in the currents that decays with the line's X/R. A relay has it unless the "
         "window is under half a cycle, or the filter is least-squares, three-sample or custom",
     )
+    ringing: bool | None = Field(
+        default=None,
+        description="Averages over one period of the line's own ringing, up to a quarter cycle. A relay does if "
+        "`[line]` has `c1_nf`, unless the filter is one that takes no mimic",
+    )
     harmonic: int = Field(default=1, ge=1, le=63, description="The one to measure. A relay needs 1")
     harmonics: list[Annotated[int, Field(ge=1, le=63)]] | None = Field(
         default=None, description="For least-squares: those to fit and reject. The default is [1, 2, 3]"

@@ -4,6 +4,8 @@ For x[n] = Re(X·e^{jθn}) at its own frequency every filter gives X·e^{jθn}, 
 only in what they do with everything else. That is also what lets a combined filter divide one's output by another's.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -32,8 +34,13 @@ Pair = NDArray[np.float64]
 """Two real filters, newest sample first."""
 
 
-def design_taps(chosen: Filter, per_cycle: int, mimic_cycles: float | None = None) -> Complexes:
-    """A row for the voltages and one for the currents. `mimic_cycles` cancels an offset with that time constant."""
+def design_taps(
+    chosen: Filter, per_cycle: int, mimic_cycles: float | None = None, ringing_cycles: float = 0
+) -> Complexes:
+    """A row for the voltages and one for the currents.
+
+    `mimic_cycles` cancels an offset with that time constant, and `ringing_cycles` an oscillation with that period.
+    """
     if 2 * chosen.harmonic >= per_cycle:
         raise InputError(
             f"harmonic {chosen.harmonic} needs more than {2 * chosen.harmonic} samples per cycle, not {per_cycle}"
@@ -53,6 +60,10 @@ def design_taps(chosen: Filter, per_cycle: int, mimic_cycles: float | None = Non
             np.pad(voltage, ((0, 0), (0, 1))),
             np.stack([np.convolve(each, [1, -decay]) for each in current]),
         )
+    if (period := ringing_cycles * per_cycle) > 1:
+        mean = np.ones(math.ceil(period))
+        mean[[0, -1]] -= (len(mean) - period) / 2
+        voltage, current = (np.stack([np.convolve(each, mean) for each in pair]) for pair in (voltage, current))
     return np.stack([_calibrated(pair, step, chosen) for pair in (voltage, current)])
 
 

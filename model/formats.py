@@ -43,6 +43,7 @@ SAMPLE_BITS = 16
 HEADROOM_BITS = 2
 NARROW_BITS = 16
 """One side of a multiplier: a coefficient, a mantissa, or a phasor in whole counts."""
+LARGEST = 2 ** (NARROW_BITS - 1) - 1
 WIDE_BITS = 31
 """The other side, when two 16-bit multipliers share the work."""
 COEFFICIENT_FRACTION = 13

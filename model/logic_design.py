@@ -57,7 +57,9 @@ def design_logic(settings: Settings, window: int) -> LogicWords:
         closing_zones=_mask(number for _, number in covering[:1]),
         cvt_delay=math.ceil(settings.cvt_security.delay_cycles * per_cycle),
         cvt_late_delay=math.ceil(settings.cvt_security.late_cycles * per_cycle),
-        cvt_window=min(window + security // 2, _LONGEST_WINDOW),
+        cvt_window=min(
+            window * 3 // 4 if settings.cvt_security.capacitive else window + security // 2, _LONGEST_WINDOW
+        ),
         forward_zones=_mask(forward),
         reverse_zones=_mask(reverse),
         swing_zones=_mask(swing_zones(settings)) if settings.power_swing.enabled else 0,

@@ -34,6 +34,7 @@ _SEQUENCE = (
     *("U2A", "U2B", "U2C", "U0"),
     *("memory A", "memory B", "memory C"),
     *("V1", "V2", "ahead V1", "sag V1", "I1/8", "change I1"),
+    *("3V0", "V2/4"),
 )
 _MORE_SEQUENCE = {
     "single_pole": ("half IA", "half IB", "half IC"),
@@ -177,6 +178,7 @@ def loops_float(phasors: Complexes, fills: Flags, design: LoopDesign, levels: Se
         **_by_phase("U2", np.outer(v2 - 1j * design.x2 * i2, negative)),
         **_by_phase("memory ", memory),
         **{"3I0": residual, "I1": i1, "I1/4": i1 / 4, "I1/8": i1 / 8, "I2": i2, "V1": v1, "V2": v2},
+        **{"3V0": voltages.sum(axis=1), "V2/4": v2 / 4},
         "U0": voltages.mean(axis=1) - 1j * design.x0 * residual,
         "ahead V1": (1j - slip) * carried + 1j * design.memory.take * memory[:, 0],
         "change I1": i1 - average_float(i1, design.memory, design.turn, slip, fills),
@@ -261,6 +263,8 @@ def loops_fixed(
             "I2": i2,
             "V1": v1,
             "V2": v2,
+            "V2/4": rounded(quarter * v2),
+            "3V0": v_sum,
         },
         "U0": rounded(third * v_sum - words.x0 * times_j(residual)),
         "change I1": rounded(one * (i1 - average(i1, words.memory_keep, words.memory_take, slip, fills))),

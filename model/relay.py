@@ -106,7 +106,7 @@ def relay_fixed(samples: Ints, words: RelayWords, parameters: Parameters) -> dic
         words.logic,
         parameters.zones,
     )
-    sequence = np.stack([loops.sequence[name] for name in sequence_names(parameters.elements)], axis=1)
+    sequence = np.array([loops.sequence[name] for name in sequence_names(parameters.elements)]).swapaxes(0, 1)
     stages = {
         "phasors": stage(phasors, filling=fills, saturated=phasor_saturated),
         "loops": stage(interleave(*operands)),

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from .divider import MIN_CURRENT_BITS
 from .errors import InputError
-from .formats import NARROW_BITS, Complexes, Flags, Ints, Parameters, any_of, dot, narrow, times_j
+from .formats import LARGEST, Complexes, Flags, Ints, Parameters, any_of, dot, narrow, times_j
 
 Number = TypeVar("Number", int, float)
-_HIGHEST = 2 ** (NARROW_BITS - 1) - 1
+_TURNED = ("I2", "I1/4")
 
 
 @dataclass(frozen=True)
@@ -39,15 +39,15 @@ SelectorDesign = Levels[float]
 
 
 def quantise_levels(design: SelectorDesign) -> SelectorWords:
-    if not 2**MIN_CURRENT_BITS <= design.min_current < _HIGHEST:
+    if not 2**MIN_CURRENT_BITS <= design.min_current < LARGEST:
         raise InputError(
             f"[security] min_current_percent comes to {design.min_current:.1f} converter counts, outside its "
             "register's 4 to 32766; change it or [sampling] current_range_pu"
         )
-    if design.overcurrent > _HIGHEST:
+    if design.overcurrent > LARGEST:
         raise InputError("[switch_onto_fault] current_percent is beyond the converter's [sampling] current_range_pu")
     # A converter that clips has seen a strong source.
-    return Levels(**{name: min(round(level), _HIGHEST) for name, level in asdict(design).items()})
+    return Levels(**{name: min(round(level), LARGEST) for name, level in asdict(design).items()})
 
 
 @dataclass(frozen=True)
@@ -78,8 +78,12 @@ class Selection:
     dead: Flags
     """The positive-sequence voltage is next to nothing."""
     overcurrent: Flags
+    flowing: Flags
+    """Phase A carries half the minimum current. Only a three-phase fault leaves no voltage, so one phase tells."""
     strong: Flags
     fair: Flags
+    backward: Flags
+    """Balanced currents lag the memory by more than 135°, or lead it by more than 45°."""
     forward: Flags
     """By the negative sequence."""
     reverse: Flags
@@ -98,13 +102,13 @@ def shares_residual(limit_squared: NDArray, parallel_squared: NDArray) -> Flags:
 def select_float(
     sequence: dict[str, Complexes], fills: Flags, design: SelectorDesign, elements: Collection[str]
 ) -> Selection:
-    named = sequence | {"j I2": 1j * sequence["I2"]}
+    named = sequence | {f"j {name}": 1j * sequence[name] for name in _TURNED}
     return _select(lambda left, right: np.real(named[left] * named[right].conj()), fills, design, elements)
 
 
 def select_fixed(sequence: dict[str, Ints], fills: Flags, words: SelectorWords, parameters: Parameters) -> Selection:
     named = {name: narrow(values, parameters) for name, values in sequence.items()}
-    named["j I2"] = times_j(named["I2"])
+    named |= {f"j {name}": times_j(named[name]) for name in _TURNED}
     return _select(lambda left, right: dot(named[left], named[right]), fills, words, parameters.elements)
 
 
@@ -133,15 +137,21 @@ def _select(inner: Callable[[str, str], NDArray], fills: Flags, levels: Levels, 
     skewed, is_high = v2 >= levels.min_voltage**2, v1 >= levels.healthy_voltage**2
     upright = per_phase("V{}", "memory {}") + levels.min_voltage * levels.healthy_voltage >= 0
     single = (grounded & (skewed | is_high))[:, None] & odd_one & ~spared
-    pair = (following(spared, 2) | balanced[:, None]) & ~any_of(single)[:, None]
+    # So does one saturated CT in a fault between phases, but that leaves no residual voltage.
+    may_be_pair = ~any_of(single) | skewed & (square("V2/4") >= square("3V0"))
+    pair = (following(spared, 2) | balanced[:, None]) & may_be_pair[:, None]
     unbalanced = grounded | has_i2
 
-    overcurrent = strong = fair = forward = reverse = loaded = lopsided = mutual = np.zeros_like(fills)
+    overcurrent = flowing = strong = fair = backward = forward = reverse = loaded = lopsided = mutual = np.zeros_like(
+        fills
+    )
     if "switch_onto_fault" in built:
         overcurrent = any_of(currents >= levels.overcurrent**2)
+        flowing = currents[:, 0] >= levels.least_change**2
     if "cvt_security" in built:
         strong = any_of((currents >= levels.strong_current**2) | single & (currents >= levels.strong_ground_current**2))
         fair = any_of(currents >= levels.fair_current**2)
+        backward = ~unbalanced & (inner("memory A", "I1/4") + inner("memory A", "j I1/4") < 0)
     if "negative_sequence" in built:
         # The fault is the only source of negative sequence, so at mid-line the current flows away from its side.
         is_behind = inner("U2A", "j I2") >= 0
@@ -168,8 +178,10 @@ def _select(inner: Callable[[str, str], NDArray], fills: Flags, levels: Levels, 
         changed=square("change I1") >= levels.least_change**2,
         dead=v1 < levels.min_voltage**2,
         overcurrent=overcurrent,
+        flowing=flowing,
         strong=strong,
         fair=fair,
+        backward=backward,
         forward=forward,
         reverse=reverse,
         loaded=loaded,

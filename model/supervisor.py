@@ -35,6 +35,7 @@ class Guard:
     """The source is very weak, or is weak and leaves hardly any voltage."""
     overdue: Flags
     """The disturbance is older than the filter's window, so a fault that is inside should have shown already."""
+    backward: Flags
     forward: Flags
     reverse: Flags
     loaded: Flags
@@ -53,7 +54,8 @@ def supervise(selection: Selection, words: LogicWords) -> Guard:
     disturbed = measuring & (selection.changed | selection.unbalanced)
     calm = on_delay(selection.healthy & ~selection.sagging & measuring & ~disturbed, words.cycle)
     line_dead = measuring & selection.dead & ~any_of(carrying)
-    closing = chosen("switch_onto_fault", off_delay(line_dead, words.closing_window))
+    # Behind a very weak source, a fault's own current can hover at the minimum.
+    closing = chosen("switch_onto_fault", off_delay(line_dead & ~selection.flowing, words.closing_window))
     open_poles = chosen("single_pole", _open_poles(carrying & measuring[:, None], selection.lopsided, words.cycle))
     is_open = any_of(open_poles)
     closed = carrying & ~open_poles
@@ -72,6 +74,7 @@ def supervise(selection: Selection, words: LogicWords) -> Guard:
         weak=chosen("cvt_security", ~selection.strong),
         faint=chosen("cvt_security", ~selection.strong & (selection.dead | ~selection.fair)),
         overdue=chosen("cvt_security", ~disturbed | on_delay(disturbed, words.cvt_window)),
+        backward=chosen("cvt_security", selection.backward),
         forward=chosen("negative_sequence", selection.forward & ~is_open),
         reverse=chosen("negative_sequence", selection.reverse & ~is_open),
         loaded=chosen("load_encroachment", selection.loaded),

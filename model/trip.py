@@ -112,7 +112,9 @@ def _cvt_hold(sure: Flags, pickup: Flags, guard: Guard, words: LogicWords) -> Fl
     weak_done, faint_done = (
         weighed(sure & (guard.polarised | late_done), pickup, words.cvt_delay << by) for by in (0, 1)
     )
-    return pickup & (guard.overdue & ~late_done | guard.weak & ~weak_done | guard.faint & ~faint_done)
+    waits = guard.overdue & ~late_done | guard.weak & ~weak_done | guard.faint & ~faint_done
+    # Once the memory has faded, a resistive fault behind the relay can stand in the circle's upper left.
+    return pickup & (waits | guard.backward & bool(words.forward_zones & 1))
 
 
 def _believed(inside: Flags, guard: Guard) -> Flags:

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from .adapter import LOAD_RANGE_BITS
-from .comparator import LARGEST, Area, ComparatorDesign
+from .comparator import Area, ComparatorDesign
 from .errors import InputError
+from .formats import LARGEST
 from .outline import outline
 from .settings import Settings
 from .shapes import Region, blinder, bounded_by, region, side

@@ -162,7 +162,8 @@ def _replay_one(plan: "Plan", number: int, out: Path, inputs: list[Path], as_jso
     write_comtrade(result.record, comtrade_paths(record))
     write_text(report, report_page(result))
     if not plan.settings:
-        write_text(own, matching_settings(case.settings.system, case.settings.line))
+        known_cvt = "\n[cvt_security]\ncapacitive = true\n" * case.settings.cvt_security.capacitive
+        write_text(own, matching_settings(case.settings.system, case.settings.line) + known_cvt)
     if as_json:
         console.emit_json(verdict.as_json(result) | {"scenario": case.scenario.model_dump(exclude_defaults=True)})
         return

@@ -81,9 +81,9 @@ def _settings_tables(settings: Settings) -> list[tuple[str, dict[str, Any]]]:
     content["anti_alias"]["corner_hz"] = settings.corner_hz
     if taps := content["filter"].get("taps"):
         content["filter"]["taps"] = f"{len(taps)} rows"
-    content["filter"]["mimic"] = (
-        settings.filter.suits_a_mimic if settings.filter.mimic is None else settings.filter.mimic
-    )
+    for key, is_possible in (("mimic", True), ("ringing", bool(settings.line.c1_nf))):
+        if content["filter"][key] is None:
+            content["filter"][key] = settings.filter.suits_a_mimic and is_possible
     tables = []
     for name, table in content.items():
         tables += (

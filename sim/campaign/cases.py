@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...model.element_settings import CvtSecurity
 from ...model.schema import validate
 from ...model.settings import Settings
 from ..faults.scenario import FAULT_TYPES, Scenario
@@ -36,7 +37,7 @@ class Case:
 
 
 def draw_case(seed: int, number: int, settings: Settings | None = None) -> Case:
-    """On the line of `settings`, or else on one that is drawn too, with a relay that is told only the line's data."""
+    """On the line of `settings`, or else on one that is drawn too, whose relay knows its data and its kind of VT."""
     rng = np.random.default_rng([seed, number])
     drawn = _relay(rng)
     settings = settings or drawn
@@ -46,7 +47,7 @@ def draw_case(seed: int, number: int, settings: Settings | None = None) -> Case:
     tables = _system(rng, settings, ratio)
     if settings is drawn:
         line = settings.line.model_copy(update={"c1_nf": tables["line"]["c1_nf"]})
-        settings = settings.model_copy(update={"line": line})
+        settings = settings.model_copy(update={"line": line, "cvt_security": CvtSecurity(capacitive="cvt" in tables)})
     tables["record"] = {"duration_s": event_s + (1 + _CYCLES_AFTER) * cycle_s, "samples_per_cycle": 512}
     position, ohm = None, 0.0
     if kind == "switching":

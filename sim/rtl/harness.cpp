@@ -9,6 +9,8 @@
 #include <cstdlib>
 #include <string>
 
+#include "unobserved.h"
+// Its specialisations must come before the design.
 #include "design.cpp"
 #include "probe.h"
 
@@ -52,6 +54,7 @@ class Log {
 };
 
 cxxrtl_design::p_top top;
+Unobserved unobserved;
 
 // One pass both finds what stands before a rising edge and takes that edge, which is twice as quick as a real clock.
 // The outputs are read between this and `commit`.
@@ -71,7 +74,7 @@ void load_registers() {
     top.p_registers____address.set(write[0]);
     top.p_registers____data.set(write[1]);
     evaluate();
-    top.commit();
+    top.commit(unobserved);
   }
   top.p_registers____write.set(false);
 }
@@ -99,7 +102,7 @@ int main(int argc, char **argv) {
         FOR_EACH_STAGE(RECORD)
       }
       const bool taken = top.p_taken.get<bool>();
-      top.commit();
+      top.commit(unobserved);
       if (finished) break;
       if (taken) top.p_offered.set(false);
     }

@@ -25,7 +25,7 @@ NEEDS = {
     "loss_of_potential": ["fuse_blown"],
     "switch_onto_fault": ["closing", "closed_onto_fault"],
     "fast_zone": ["fresh"],
-    "cvt_security": ["weak", "faint", "overdue"],
+    "cvt_security": ["weak", "faint", "overdue", "backward"],
     "negative_sequence": ["forward", "reverse"],
     "single_pole": ["open_poles"],
 }

@@ -7,10 +7,12 @@ from scipy.signal import windows
 from scipy.special import i0
 
 from mho.model import InputError
+from mho.model.design import design_fir
 from mho.model.filter_settings import Filter
 from mho.model.filters import design_taps, phasor_gain
 from mho.model.taps_file import read_taps
 from mho.model.weightings import Weighting, weights
+from support import cases
 
 WINDOWED = ["fourier", "cosine", "sine", "walsh", "cal", "sal", "sine-cosine", "sal-cal", "least-squares"]
 
@@ -155,3 +157,15 @@ def test_a_file_of_taps_as_people_save_it(tmp_path, text):
 def test_row_numbers_are_not_taps(tmp_path):
     (tmp_path / "taps.csv").write_text("n,tap\n0,1.0\n1,0.5\n2,-1\n")
     assert read_taps(tmp_path / "taps.csv")[0] == Filter(name="custom", taps=[1, 0.5, -1]).taps == [[1], [0.5], [-1]]
+
+
+def test_a_relay_that_knows_the_capacitance_rejects_the_lines_ringing():
+    """80% of 300 km has 0.306 H and 2.8 µF, and half of that rings with it at 243 Hz."""
+    line = {"length_km": 300, "r1_ohm": 9, "x1_ohm": 120, "r0_ohm": 90, "x0_ohm": 360, "c1_nf": 3500}
+    gains = [
+        phasor_gain(design_fir(cases.settings(line=line, filter=chosen), for_relay=True).taps[0], 32, [1, 243 / 50])
+        for chosen in ({}, {"ringing": False})
+    ]
+    assert gains[0][0] == pytest.approx(1) and gains[0][1] < gains[1][1] / 20
+    with pytest.raises(InputError, match="needs .line. c1_nf"):
+        design_fir(cases.settings(filter={"ringing": True}))

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from mho.sim.campaign.cases import draw_case
-from mho.sim.campaign.trial import judge
+from mho.sim.campaign.trial import Plan, judge, run_cases
 from support import cases
 
 ALONE = ("--jobs", 1, "--json")
@@ -25,6 +25,29 @@ def test_a_slice_has_no_wrong_operation_and_is_quick(mho):
     times = said["operate_cycles"]
     assert times["tripped"] == times["faults"] > 10 and times["median"] <= 0.25 and times["worst"] <= 0.75
     assert "Cases: 100 of 200" in outcome.err and "sir-diagram" in Path(said["page"]).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("seed", "number"),
+    [
+        pytest.param(2, 2852, id="a long line's ground mode rings"),
+        pytest.param(2, 11973, id="a long line discharges into a fault behind"),
+        pytest.param(2, 7477, id="ringing leaks into the phasors, outside"),
+        pytest.param(900, 907, id="ringing leaks into the phasors, inside"),
+        pytest.param(2, 2175, id="a CVT just beyond the reach"),
+        pytest.param(11, 8181, id="a CVT behind a strong source"),
+        pytest.param(2, 10531, id="a resistive fault behind outlasts the memory"),
+        pytest.param(1, 7193, id="a fault's current hovers at the minimum"),
+        pytest.param(11, 118, id="closing ends a resonance"),
+        pytest.param(2, 10605, id="harmonics resonate off the rated frequency"),
+        pytest.param(2, 107, id="ringing breaks the fast zone's count"),
+    ],
+)
+def test_a_hard_case(seed, number):
+    (result,) = run_cases(Plan(seed, "fixed", None, verified=number + 1), [number])
+    assert (result.wrong, result.mismatches) == ("", 0)
+    if (result.reach_share or 1) <= 0.7 and result.source_ratio <= 1:
+        assert result.cycles <= 0.75
 
 
 def test_the_cases_cover_the_stated_ranges():
