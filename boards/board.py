@@ -1,68 +1,65 @@
-"""What a build needs to know about a board and its FPGA's family."""
+"""What a build needs to know about a board."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from amaranth import Module, Signal
+from amaranth import Module, Value
 
 from ..model.formats import Parameters
+from .family import Family
+from .pins import Header
+from .pll import Pll
 
 
 @dataclass(frozen=True)
-class Family:
-    synthesis_options: str
-    synthesis_setup: str
-    """Yosys commands to run first."""
-    place: tuple[str, ...]
-    """The place-and-route command, less the device."""
-    pack: tuple[str, ...]
-    """The command that makes the bitstream, less that file's name."""
-    suffix: str
-    resources: dict[str, str]
-    """nextpnr's name for each kind that is reported."""
+class Programmer:
+    tool: str
+    package: str
+    """Debian's name for it."""
+    website: str
+    to_flash: tuple[str, ...]
+    """Its options, which the bitstream's name follows."""
+    to_sram: tuple[str, ...] | None = None
+    """None if the board, as it is sold, loads only from its flash."""
+    advice: str = "Check the USB cable, and that your user may open the USB device."
+    """For when it fails."""
+    harmless_failure: str | None = None
+    """What it prints when it fails after all has been written."""
 
 
-ICE40 = Family(
-    synthesis_options="-dsp",
-    synthesis_setup="scratchpad -copy abc9.script.flow2 abc9.script",  # 4% fewer look-up tables
-    place=("nextpnr-ice40", "--pcf", "top.pcf", "--asc", "top.asc"),
-    pack=("icepack", "top.asc"),
-    suffix=".bin",
-    resources={"logic": "ICESTORM_LC", "dsp": "ICESTORM_DSP", "ram": "ICESTORM_RAM"},
-)
-ECP5 = Family(
-    synthesis_options="",
-    synthesis_setup="",
-    place=("nextpnr-ecp5", "--lpf", "top.lpf", "--textcfg", "top.config"),
-    pack=("ecppack", "--compress", "top.config"),
-    suffix=".bit",
-    resources={"logic": "TRELLIS_COMB", "dsp": "MULT18X18D", "ram": "DP16KD"},
-)
+ICEPROG = Programmer("iceprog", "fpga-icestorm", "https://github.com/YosysHQ/icestorm", to_flash=())
 
 
 @dataclass(frozen=True)
 class Board:
+    name: str
+    """As --board takes it."""
     family: Family
     device: tuple[str, ...]
     """nextpnr's options for the part."""
     platform: Callable[[], Any]
     """Makes the Amaranth platform."""
+    programmer: Programmer
+    pll: Pll
     clock_mhz: float
-    pll: Callable[[Module, Any, Signal, Signal], None]
-    """Given the module and the platform, drives the clock and its `locked` signal."""
+    """The relay's and the meter's. A device has its own."""
     parameters: Parameters
     """The relay that it holds by default."""
     most_fast_taps: int
     """A longer filter leaves no memory for the fast zone."""
-    connector: tuple[str, int]
-    pins: str
-    """On that connector: any trip, enabled, then each zone's trip."""
-    scheme_connector: tuple[str, int]
-    scheme_pins: str
-    """On that one: each pole's trip, teleprotection's send, and its input. Only a build that needs them takes them."""
-    pin_attributes: dict[str, str]
-    input_attributes: dict[str, str]
-    """What holds an open input low, if the part can."""
-    leds: tuple[tuple[str, int], tuple[str, int]]
-    """The resources that show any trip, and enabled."""
+    most_startup_words: int
+    """What fits in the memory that a device leaves."""
+    outputs: Header
+    """Any trip, enabled or healthy, then each zone's trip."""
+    scheme: Header
+    """Each pole's trip, teleprotection's send, and its input. Only a build that needs them takes them."""
+    converter: Header
+    """The AD7606's CS, CONVST, DOUTA, SCLK, BUSY and RESET."""
+    leds: Callable[[Module, Any, Value, Value], None]
+    """Given the module and the platform, shows any trip, and enabled or healthy."""
+    uart: Header | None = None
+    """The FPGA's receive and transmit pins, if the platform has no `uart`."""
+    held_high: Header | None = None
+    note: str = ""
+    """What must be done to the board before any design runs on it."""

@@ -1,4 +1,4 @@
-"""Synthesises, places and routes an instrument for a board."""
+"""Synthesises, places and routes a design for a board."""
 
 import json
 import logging
@@ -6,17 +6,19 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..hw.instrument import Instrument
+from ..hw.device import Device
 from ..hw.toolchain import require, run_tool
 from ..model.errors import InputError, ToolError
 from .board import Board
 from .icebreaker import ICEBREAKER
-from .top import Top
+from .orangecrab import ORANGECRAB
+from .top import Design, Top, clock_mhz
 from .ulx3s import ULX3S
+from .upduino import UPDUINO
 
 log = logging.getLogger(__name__)
 
-BOARDS = {"icebreaker": ICEBREAKER, "ulx3s": ULX3S}
+BOARDS = {board.name: board for board in (ICEBREAKER, UPDUINO, ULX3S, ORANGECRAB)}
 _SEEDS = (1, 2, 3, 4)
 _NEAR_MISS = 0.85
 
@@ -32,17 +34,17 @@ class Build:
 
 def find_board(name: str) -> Board:
     if name.lower() not in BOARDS:
-        raise InputError(f"there is no board {name!r}; --board takes {' or '.join(BOARDS)}")
+        raise InputError(f"there is no board {name!r}; --board takes {', '.join(BOARDS)}")
     return BOARDS[name.lower()]
 
 
-def build(board: Board, instrument: Instrument, folder: Path) -> Build:
+def build(board: Board, design: Design, folder: Path) -> Build:
     """Works in `folder`, which should be empty."""
-    family = board.family
+    family, mhz, is_device = board.family, clock_mhz(board, design), isinstance(design, Device)
     plan = board.platform().prepare(
-        Top(board, instrument),
+        Top(board, design),
         synth_opts=family.synthesis_options,
-        script_after_read=family.synthesis_setup,
+        script_after_read=family.synthesis_setup + f"\n{family.single_port_setup}" * is_device,
         emit_src=False,
     )
     plan.extract(folder)
@@ -53,26 +55,26 @@ def build(board: Board, instrument: Instrument, folder: Path) -> Build:
     # The placement alone moves the speed by several per cent, so a near miss is tried again.
     fmax_mhz, utilisation = 0.0, {}
     for seed in _SEEDS:
-        fmax_mhz, utilisation = _place(board, folder, seed)
-        if not _NEAR_MISS * board.clock_mhz < fmax_mhz < board.clock_mhz:
+        fmax_mhz, utilisation = _place(board, mhz, folder, seed)
+        if not _NEAR_MISS * mhz < fmax_mhz < mhz:
             break
 
     bitstream = None
-    if fmax_mhz >= board.clock_mhz:
+    if fmax_mhz >= mhz:
         packer, *options = family.pack
         require(run_tool(packer, [*options, "bitstream"], folder))
         bitstream = (folder / "bitstream").read_bytes()
     return Build(
         bitstream=bitstream,
         fmax_mhz=fmax_mhz,
-        resources={kind: utilisation[name] for kind, name in family.resources.items()},
+        resources={kind: utilisation[name] for kind, name in family.resources.items() if is_device or kind != "spram"},
         logs={name: (folder / name).read_bytes() for name in ("synthesis.log", "timing.log")},
     )
 
 
-def _place(board: Board, folder: Path, seed: int) -> tuple[float, dict[str, dict[str, int]]]:
+def _place(board: Board, mhz: float, folder: Path, seed: int) -> tuple[float, dict[str, dict[str, int]]]:
     placer, *options = board.family.place
-    options += ["--json", "top.json", "--freq", str(board.clock_mhz), "--seed", str(seed), "--timing-allow-fail"]
+    options += ["--json", "top.json", "--freq", str(mhz), "--seed", str(seed), "--timing-allow-fail"]
     placed = run_tool(placer, [*board.device, *options, "-q", "--log", "timing.log", "--report", "report.json"], folder)
     if placed.returncode:
         usage = re.findall(r"(\w+): +(\d+)/ *(\d+)", (folder / "timing.log").read_text(encoding="utf-8"))

@@ -1,52 +1,37 @@
 """The ULX3S: a Lattice ECP5 25F with a 25 MHz oscillator."""
 
-from typing import Any
-
-from amaranth import Instance, Module, Signal
-from amaranth.lib import io
 from amaranth_boards.ulx3s import ULX3S_25F_Platform
 
 from ..model.formats import Parameters
-from .board import ECP5, Board
+from .board import Board, Programmer
+from .family import ECP5
+from .pins import Header, plain_leds
+from .pll import Ecp5Pll
 
 
-def _pll(m: Module, platform: Any, clock: Signal, locked: Signal) -> None:
-    oscillator = m.submodules.oscillator = io.Buffer("i", platform.request("clk25", dir="-"))
-    # 25 MHz · CLKFB_DIV / CLKI_DIV, with the oscillator inside at CLKOP_DIV times that.
-    m.submodules.pll = Instance(
-        "EHXPLLL",
-        a_ICP_CURRENT="12",
-        a_LPF_RESISTOR="8",
-        a_MFG_ENABLE_FILTEROPAMP="1",
-        a_MFG_GMCREF_SEL="2",
-        p_FEEDBK_PATH="CLKOP",
-        p_CLKI_DIV=1,
-        p_CLKFB_DIV=4,
-        p_CLKOP_ENABLE="ENABLED",
-        p_CLKOP_DIV=6,
-        p_CLKOP_CPHASE=2,
-        i_CLKI=oscillator.i,
-        i_CLKFB=clock,
-        i_RST=0,
-        i_STDBY=0,
-        o_CLKOP=clock,
-        o_LOCK=locked,
-    )
+def _header(pins: str) -> Header:
+    return Header(pins, ("gpio", 0), lambda pin: ("GP" if pin.endswith("+") else "GN") + pin[:-1])
 
 
 ULX3S = Board(
+    name="ulx3s",
     family=ECP5,
     device=("--25k", "--package", "CABGA381", "--speed", "6"),
     platform=ULX3S_25F_Platform,
+    programmer=Programmer(
+        "openFPGALoader",
+        "openfpgaloader",
+        "https://github.com/trabucayre/openFPGALoader",
+        to_flash=("--board", "ulx3s", "--write-flash"),
+        to_sram=("--board", "ulx3s", "--write-sram"),
+    ),
+    pll=Ecp5Pll("clk25", 25),
     clock_mhz=100,
-    pll=_pll,
     parameters=Parameters.full(lanes=3),
     most_fast_taps=1024,
-    connector=("gpio", 0),
-    pins="0+ 1+ 0- 1- 2- 3-",
-    scheme_connector=("gpio", 0),
-    scheme_pins="2+ 3+ 4+ 5+ 6+",
-    pin_attributes={"IO_TYPE": "LVCMOS33"},
-    input_attributes={"PULLMODE": "DOWN"},
-    leds=(("led", 0), ("led", 2)),
+    most_startup_words=8192,
+    outputs=_header("0+ 1+ 0- 1- 2- 3-"),
+    scheme=_header("2+ 3+ 4+ 5+ 6+"),
+    converter=_header("25+ 26+ 27+ 25- 26- 27-"),  # on J2, which has 5 V; nothing else on the board shares these
+    leds=plain_leds(("led", 0), ("led", 2)),
 )

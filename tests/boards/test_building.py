@@ -34,7 +34,7 @@ def test_the_meter_builds_alone(mho):
 
 
 def test_a_timing_miss_fails_and_gives_no_bitstream(mho, monkeypatch):
-    monkeypatch.setitem(building.BOARDS, "icebreaker", replace(building.BOARDS["icebreaker"], clock_mhz=200))
+    monkeypatch.setitem(building.BOARDS, "icebreaker", replace(building.BOARDS["icebreaker"], clock_mhz=192))
     outcome = mho("build", "--board", "icebreaker", "--design", "meter")
     assert outcome.status == 1 and "timing is missed" in outcome.err
     assert not list(Path("build").glob("*.bin"))
