@@ -10,10 +10,12 @@ import typer
 from ..model.errors import InputError, ToolError
 from . import console
 from .commands import (
+    board,
     build,
     campaign,
     characteristic,
     demo,
+    export,
     filter,
     info,
     init,
@@ -49,8 +51,10 @@ for command in (
     study.study,
     campaign.campaign,
     build.build,
+    export.export,
 ):
     app.command(command.__name__.removesuffix("_"))(command)
+app.add_typer(board.board, name="board")
 
 
 def _show_version(wanted: bool) -> None:
