@@ -1,4 +1,4 @@
-"""Writes the references at the ends of the pages from the schemas, so that they cannot fall behind the code."""
+"""Writes the references at the ends of the pages from the schemas and the register map, so that they keep up."""
 
 import json
 from pathlib import Path
@@ -7,17 +7,24 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from mho.hw.register_views import markdown_table
 from mho.model.element_settings import Element
 from mho.model.schema import tables
 from mho.model.settings import Settings
 from mho.sim.faults.scenario import Scenario
 
 SCHEMAS: dict[str, type[BaseModel]] = {"settings.md": Settings, "simulator.md": Scenario}
+PAGES = (*SCHEMAS, "registers.md")
 _MARK = "<!-- generated: make docs -->\n"
 
 
 def updated(page: str) -> str:
-    schema, sections = SCHEMAS[page], []
+    reference = _schema_reference(SCHEMAS[page]) if page in SCHEMAS else "\n" + markdown_table()
+    return Path(__file__).with_name(page).read_text(encoding="utf-8").partition(_MARK)[0] + _MARK + reference
+
+
+def _schema_reference(schema: type[BaseModel]) -> str:
+    sections = []
     for path, table in list(tables(schema))[1:]:
         holder = schema.model_fields[path[0]]
         heading = (
@@ -38,7 +45,7 @@ def updated(page: str) -> str:
                 [f"\n## `{heading}`\n", *note, "| Key | Default | Values | Meaning |", "|---|---|---|---|", *rows, ""]
             )
         )
-    return Path(__file__).with_name(page).read_text(encoding="utf-8").partition(_MARK)[0] + _MARK + "".join(sections)
+    return "".join(sections)
 
 
 def _default(field: FieldInfo) -> str:
@@ -56,5 +63,5 @@ def _values(field: FieldInfo) -> str:
 
 
 if __name__ == "__main__":
-    for name in SCHEMAS:
+    for name in PAGES:
         Path(__file__).with_name(name).write_text(updated(name), encoding="utf-8")

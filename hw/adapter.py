@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..model.adapter import FACTOR_FRACTION, LOAD_LOOP, LOAD_RANGE_BITS, REFRESH_UNIT
 from ..model.formats import LARGEST, LOOPS, NARROW_BITS, Parameters
-from . import registers
+from . import register_map, registers
 from .core import Core, fires
 from .formats import ADAPTATION, View, complex_layout, delayed, held, impedance_layout, narrow, saturate
 from .mac import Mac
@@ -41,8 +41,8 @@ class Adapter(Core):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         setting = {
-            name: registers.ADAPTER[index].storage(m, self.registers, bits)
-            for index, (name, bits) in enumerate(registers.ADAPTER_BITS.items())
+            name: register_map.ADAPTER[index].storage(m, self.registers, bits)
+            for index, (name, bits) in enumerate(register_map.ADAPTER_BITS.items())
         }
         i1, i2, load = (held(complex_layout(NARROW_BITS), name) for name in ("i1", "i2", "load"))
         centre: View = Signal(complex_layout(NARROW_BITS))

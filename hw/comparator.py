@@ -9,7 +9,8 @@ from amaranth.lib.wiring import In, Out
 
 from ..model.formats import LOOPS, NARROW_BITS, WIDE_BITS, Parameters
 from ..model.shapes import Reference
-from . import registers
+from . import register_map, registers
+from .audit import watch_of
 from .core import Core, Ram, has_room
 from .formats import View, complex_layout, delayed, held, inside_layout, loop_operands, narrow, part_of
 from .mac import Mac
@@ -52,8 +53,8 @@ class Comparator(Core):
             with m.If(advance & mac.done_tag.final):
                 m.d.sync += loaded.eq(0)
 
-        last_row = registers.LAST_COMPARATOR.storage(m, self.registers, (parameters.comparators - 1).bit_length())
-        last_reference = registers.LAST_REFERENCE.storage(m, self.registers, _REFERENCE_BITS)
+        last_row = register_map.LAST_COMPARATOR.storage(m, self.registers, (parameters.comparators - 1).bit_length())
+        last_reference = register_map.LAST_REFERENCE.storage(m, self.registers, _REFERENCE_BITS)
         step, row, term = Signal(3 + _REFERENCE_BITS), Signal(range(parameters.comparators)), Signal(2)
         in_products, in_rows = Signal(), Signal()
         is_phase = Signal(
@@ -124,15 +125,15 @@ class Comparator(Core):
         """A term's gain, a clock after it is addressed, and the control word of the row in hand."""
         bus, index_bits = self.registers, len(term) + len(row)
         gains = Ram(m, "gains", signed(NARROW_BITS), 2 << index_bits)
-        ground, phase = (block.hit(bus, index_bits) for block in registers.COMPARATOR_GAINS)
+        ground, phase = (block.hit(bus, index_bits) for block in register_map.COMPARATOR_GAINS)
         gains.write(Cat(bus.address[:index_bits], phase), bus.data, ground | phase)
-        controls = Ram(m, "controls", registers.ROW.size, self._parameters.comparators)
-        controls.write(bus.address[: len(row)], bus.data, registers.COMPARATOR_ZONES.hit(bus, len(row)))
-        control = held(registers.ROW, "control")
-        following = controls.read(Mux(in_rows, row + 1, 0), advance)
+        controls = Ram(m, "controls", register_map.ROW.size, self._parameters.comparators)
+        controls.write(bus.address[: len(row)], bus.data, register_map.COMPARATOR_ZONES.hit(bus, len(row)))
+        control = held(register_map.ROW, "control")
+        following = watch_of(bus).read(controls, Mux(in_rows, row + 1, 0), advance)
         with m.If(advance & (~in_rows | term.all())):
             m.d.sync += control.eq(following)
-        gain = gains.read(Cat(term, row, is_phase), advance)
+        gain = watch_of(bus).read(gains, Cat(term, row, is_phase), advance)
         if "adaptive" in self._parameters.elements:
             gain = Mux(delayed(m, control.grows & (term == 2), advance), self.growth, gain)
         return gain, control

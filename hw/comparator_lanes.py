@@ -3,12 +3,12 @@
 from typing import Any
 
 from amaranth import Module, Signal
-from amaranth.lib import wiring
 
 from ..model.formats import LOOPS, Parameters
 from .comparator import Comparator
 from .core import Core, fires, has_room
 from .formats import delayed, loop_operands
+from .registers import connect_registers
 
 
 class ComparatorLanes(Core):
@@ -33,7 +33,7 @@ class ComparatorLanes(Core):
             m.d.sync += loops.valid.eq(self.loops.valid)
         for index, lane in enumerate(self._lanes):
             m.submodules[f"lane_{index}"] = lane
-            wiring.connect(m, wiring.flipped(self.registers), lane.registers)
+            connect_registers(m, self.registers, lane)
             m.d.comb += [
                 lane.growth.eq(self.growth),
                 lane.loops.payload.eq(loops.payload),

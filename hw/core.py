@@ -32,7 +32,7 @@ class Ram:
     """
 
     def __init__(self, m: Module, name: str, shape: Any, depth: int) -> None:
-        self._m = m
+        self._m, self.address_bits = m, (depth - 1).bit_length()
         self._memory = m.submodules[name] = memory.Memory(shape=shape, depth=depth, init=[], attrs={"no_rw_check": 1})
         self._write_port: View = self._memory.write_port()
 
@@ -42,6 +42,15 @@ class Ram:
 
     def read(self, address: View, enable: View = 1) -> View:
         return _read(self._m, self._memory, address, enable)
+
+
+def single_port(m: Module, name: str, bits: int, depth: int, address: View, value: View, write: View) -> View:
+    """A memory that reads whenever it does not write, and starts with any content. An iCE40's SPRAM will do."""
+    # An iCE40 build finds these by their name.
+    ram = m.submodules[f"{name}_single_port"] = memory.Memory(shape=bits, depth=depth, init=[])
+    port: View = ram.write_port()
+    m.d.comb += [port.addr.eq(address), port.data.eq(value), port.en.eq(write)]
+    return _read(m, ram, address, ~write)
 
 
 def read_rom(m: Module, name: str, shape: Any, words: list[Any], address: View, enable: View = 1) -> View:

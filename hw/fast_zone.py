@@ -8,7 +8,8 @@ from amaranth.lib.wiring import In, Out
 
 from ..model import fast_zone as levels
 from ..model.formats import CHANNELS, LOOPS, NARROW_BITS, SAMPLE_BITS
-from . import registers
+from . import register_map, registers
+from .audit import watch_of
 from .core import Core, Ram, read_rom
 from .formats import FAST, View, above, delayed, held, saturate
 from .mac import Mac
@@ -82,15 +83,15 @@ class FastZone(Core):
         m = Module()
         bus, program = self.registers, _program()
         setting = {
-            name: registers.FAST_ZONE[index].storage(m, bus, bits)
-            for index, (name, bits) in enumerate(registers.FAST_BITS.items())
+            name: register_map.FAST_ZONE[index].storage(m, bus, bits)
+            for index, (name, bits) in enumerate(register_map.FAST_BITS.items())
         }
         history, head = (
             Ram(m, "history", signed(SAMPLE_BITS), (_LEVELS + 1) * levels.HISTORY),
             Signal(range(levels.HISTORY)),
         )
         gains = Ram(m, "gains", signed(NARROW_BITS), 1 << _GAIN_BITS)
-        gains.write(bus.address[:_GAIN_BITS], bus.data, registers.FAST_GAINS.hit(bus, _GAIN_BITS))
+        gains.write(bus.address[:_GAIN_BITS], bus.data, register_map.FAST_GAINS.hit(bus, _GAIN_BITS))
         counter, running, judged, ends = Signal(range(len(program))), Signal(), Signal(), Signal()
         storing, filled = Signal(), Signal()
         with m.FSM():
@@ -127,7 +128,7 @@ class FastZone(Core):
         m.d.comb += [
             mac.valid.eq(after(m, after(m, running, 1) & (smooths | ~is_level), 2)),
             mac.a.eq(history.read(address)),
-            mac.b.eq(gains.read(delayed(m, step.gain))),
+            mac.b.eq(watch_of(bus).read(gains, delayed(m, step.gain))),
             mac.negate.eq(delayed(m, delayed(m, step.negate))),
             mac.last.eq(delayed(m, delayed(m, step.ends))),
         ]

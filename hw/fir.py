@@ -5,7 +5,8 @@ from typing import Any
 from amaranth import Cat, Const, Module, Mux, Signal
 
 from ..model.formats import SAMPLE_BITS, Parameters
-from . import registers
+from . import register_map
+from .audit import watch_of
 from .core import Ram, has_room
 from .formats import View, delayed
 from .mac import Mac
@@ -21,7 +22,7 @@ class Fir(PhasorCore):
     """
 
     def __init__(self, parameters: Parameters, banks: tuple[int, ...]) -> None:
-        if not banks or not set(banks) <= set(range(len(registers.TAPS))):
+        if not banks or not set(banks) <= set(range(len(register_map.TAPS))):
             raise ValueError(f"give each channel's tap bank, 0 or 1, not {banks!r}")
         self._banks = banks
         self.delay = len(banks) + 7
@@ -31,7 +32,7 @@ class Fir(PhasorCore):
         m = Module()
         parameters, channels, advance = self.parameters, self.channels, has_room(self.phasors)
         history, age = History(m, self, parameters.max_taps), Signal(range(parameters.max_taps))
-        last_tap = registers.LAST_TAP.storage(m, self.registers, len(age))
+        last_tap = register_map.LAST_TAP.storage(m, self.registers, len(age))
         tag: View = Signal(slot_tag(channels))
         slot, newest, older = Signal.like(tag.slot), Signal(), Signal()
         part, channel, last_slot = slot[0], slot[1:], slot == 2 * channels - 1
@@ -69,7 +70,7 @@ class Fir(PhasorCore):
             mac.last.eq(delayed(m, sum_ends, advance)),
             mac.tag.eq(delayed(m, tag, advance)),
             mac.a.eq(history.read(channel, age, advance)),
-            mac.b.eq(self.tap_memory(m, banks=2).read(Cat(part, age, bank), advance)),
+            mac.b.eq(watch_of(self.registers).read(self.tap_memory(m, banks=2), Cat(part, age, bank), advance)),
         ]
         resume_sums(m, mac, slot, resumes=newest & history.seen.any() & last_tap.any(), keeps=~mac.done_tag.newest)
         total = mac.total[parameters.tap_fraction - parameters.phasor_fraction :].as_signed()

@@ -6,7 +6,7 @@ from amaranth import Const, Module, ResetInserter, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from . import registers
+from . import register_map, registers
 from .core import Core
 from .formats import Stream, View, samples_layout
 from .phasor_core import PhasorCore
@@ -26,8 +26,8 @@ class Instrument(Core):
         self.fir, self.parameters, self.outputs = fir, fir.parameters, outputs
         self.extras: dict[str, View | None] = {}
         """The inputs that go with each sample. None is one that this build lacks."""
-        self.halt = Signal()
-        """Stops it as a write would, for whatever holds it."""
+        self.halt, self.resume = Signal(), Signal()
+        """These stop and start it as writes would, for whatever holds it. Stopping wins."""
         self.cores: dict[str, Core] = {"fir": fir}
         self.stages: dict[str, tuple[Stream, int]] = {"phasors": (fir.phasors, fir.channels)}
         super().__init__(
@@ -52,14 +52,16 @@ class Instrument(Core):
         m = Module()
         bus = self.registers
         refused, is_full = self.refuses(m), self.is_full(m)
+        with m.If(self.resume):
+            m.d.sync += self.enabled.eq(~refused)
         with m.If(bus.write):
-            m.d.sync += self.enabled.eq((bus.address == registers.CONTROL.address) & bus.data[0] & ~refused)
+            m.d.sync += self.enabled.eq((bus.address == register_map.CONTROL.address) & bus.data[0] & ~refused)
         with m.If(self.halt):
             m.d.sync += self.enabled.eq(0)
         for name, core in self.cores.items():
             m.submodules[name] = ResetInserter(~self.enabled)(core)
             if "registers" in core.signature.members:
-                wiring.connect(m, wiring.flipped(bus), core.registers)
+                registers.connect_registers(m, bus, core)
         m.d.comb += [
             self.fir.samples.payload.eq(self.samples.payload),
             self.fir.samples.valid.eq(self.samples.valid & self.enabled & ~is_full),

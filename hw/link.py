@@ -7,7 +7,7 @@ from amaranth.lib import crc, data
 from amaranth.lib.wiring import In, Out
 
 from ..model.formats import CHANNELS, SAMPLE_BITS
-from . import registers
+from . import register_map
 from .core import Core
 from .formats import View, delayed, held
 from .instrument import Instrument
@@ -54,7 +54,7 @@ class Link(Core):
         is_write, is_sample = intact & (head.kind == WRITE), intact & (head.kind == SAMPLE)
         is_extras = intact & (head.kind == EXTRAS) & isinstance(instrument, Relay)
         address, word = body[:16], body[16:32]
-        begins_load = delayed(m, (address == registers.CONTROL.address) & ~word[0])
+        begins_load = delayed(m, (address == register_map.CONTROL.address) & ~word[0])
         # At the default size a sample is done well before the next request arrives. A far longer filter can overrun.
         overrun = samples.valid & ~instrument.fir.idle
         damage = delayed(m, broken | (intact & ~is_write & ~is_sample & ~is_extras) | overrun, reset_less=False)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from ..model.formats import CHANNELS, LOOPS
 from ..model.loops import sequence_names
 from ..model.memory import SAG
-from .registers import COEFFICIENT_NAMES
+from .register_map import COEFFICIENT_NAMES
 
 CONSTANTS = {
     "1": 1,

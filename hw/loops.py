@@ -11,7 +11,8 @@ from ..model.formats import COEFFICIENT_FRACTION, NARROW_BITS, Parameters
 from ..model.loops import coefficient
 from ..model.memory import MOST_SLIP, SLIP_FRACTION
 from ..model.relay import relay_banks
-from . import registers
+from . import register_map, registers
+from .audit import watch_of
 from .core import Core, Ram, fires, read_rom
 from .formats import STEERING, View, complex_layout, delayed, held, part_of, phasor_layout, saturate, sequence_layout
 from .loop_program import CONSTANTS, FACTORS, Route, Step, When, assemble, equations
@@ -77,7 +78,7 @@ class LoopFormer(Core):
         filling, slip, is_mutual = Signal(), *self._steer(m)
         unwanted = {When.PRIMED: ~primed, When.FILLING: ~filling, When.FILLED: filling, When.MUTUAL: ~is_mutual}
         is_zero = Cat((step.when == when) & flag for when, flag in unwanted.items()).any()
-        acb = registers.ROTATION.storage(m, self.registers, 1)
+        acb = register_map.ROTATION.storage(m, self.registers, 1)
         m.d.comb += [
             mac.advance.eq(advance),
             mac.valid.eq(delayed(m, fetched & step.valid, advance, reset_less=False)),
@@ -135,7 +136,7 @@ class LoopFormer(Core):
     def _steer(self, m: Module) -> tuple[View, View]:
         """The tracked slip as a coefficient, and whether the parallel line's residual is added."""
         steering, count = self.steering.payload, Signal(signed(MOST_SLIP.bit_length() + 1))
-        step = registers.SLIP_STEP.storage(m, self.registers, registers.SLIP_STEP_BITS)
+        step = register_map.SLIP_STEP.storage(m, self.registers, register_map.SLIP_STEP_BITS)
         at_limit = count[-2:] == Mux(steering.leads, 0b01, 0b10)
         with m.If(fires(self.steering) & steering.tracks & ~at_limit):
             lags = ~steering.leads
@@ -145,10 +146,10 @@ class LoopFormer(Core):
 
     def _factor(self, m: Module, index: View, zero: View, slip: View, advance: View) -> View:
         """A setting or a constant, a clock after its index."""
-        bus, settings = self.registers, len(registers.COEFFICIENT_NAMES)
+        bus, settings = self.registers, len(register_map.COEFFICIENT_NAMES)
         index_bits = (settings - 1).bit_length()
         stored = Ram(m, "coefficients", signed(NARROW_BITS), 1 << index_bits)
-        stored.write(bus.address[:index_bits], bus.data, registers.COEFFICIENTS.hit(bus, index_bits))
+        stored.write(bus.address[:index_bits], bus.data, register_map.COEFFICIENTS.hit(bus, index_bits))
         constant = Signal(signed(NARROW_BITS))
         with m.Switch(index):
             with m.Case(FACTORS.index("slip")):
@@ -157,4 +158,8 @@ class LoopFormer(Core):
                 with m.Case(FACTORS.index(name)):
                     m.d.comb += constant.eq(coefficient(value))
         is_setting = delayed(m, (index < settings) & ~zero, advance)
-        return Mux(is_setting, stored.read(index[:index_bits], advance), delayed(m, Mux(zero, 0, constant), advance))
+        return Mux(
+            is_setting,
+            watch_of(bus).read(stored, index[:index_bits], advance),
+            delayed(m, Mux(zero, 0, constant), advance),
+        )

@@ -8,7 +8,7 @@ from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Out
 
 from ..model.formats import MAX_TAP_SHIFT, SAMPLE_BITS, SETTLE_BITS, Parameters
-from . import registers
+from . import register_map, registers
 from .core import Core, Ram
 from .formats import View, delayed, held, phasor_layout, samples_layout, saturate
 
@@ -36,13 +36,13 @@ class PhasorCore(Core):
     def tap_memory(self, m: Module, banks: int) -> Ram:
         bus, index_bits = self.registers, (2 * self.parameters.max_taps - 1).bit_length()
         taps = Ram(m, "taps", signed(self.parameters.tap_bits), banks << index_bits)
-        hits = [block.hit(bus, index_bits) for block in registers.TAPS[:banks]]
+        hits = [block.hit(bus, index_bits) for block in register_map.TAPS[:banks]]
         taps.write(Cat(bus.address[:index_bits], hits[1:]), bus.data, Cat(hits).any())
         return taps
 
     def deliver(self, m: Module, total: View, done: View, imaginary: View, filling: View, advance: View) -> None:
         """Shifts each finished sum by TAP_SHIFT, saturates it, and sends a phasor when it has both parts."""
-        shift = registers.TAP_SHIFT.storage(m, self.registers, MAX_TAP_SHIFT.bit_length())
+        shift = register_map.TAP_SHIFT.storage(m, self.registers, MAX_TAP_SHIFT.bit_length())
         value, over = saturate(delayed(m, total >> shift, advance), self.parameters.phasor_bits)
         done = delayed(m, done, advance, reset_less=False)
         imaginary, filling = delayed(m, imaginary, advance), delayed(m, filling, advance)
@@ -61,7 +61,7 @@ class History:
     def __init__(self, m: Module, core: PhasorCore, depth: int) -> None:
         self._m, self._core = m, core
         self._ram = Ram(m, "history", signed(SAMPLE_BITS), core.channels * depth)
-        self._head, self._settle = Signal(range(depth)), registers.SETTLE.storage(m, core.registers, SETTLE_BITS)
+        self._head, self._settle = Signal(range(depth)), register_map.SETTLE.storage(m, core.registers, SETTLE_BITS)
         self.seen, self.filling = Signal(SETTLE_BITS), Signal()
         """How many samples came before this one. Words older than that are left from before the reset."""
 

@@ -5,7 +5,7 @@ from typing import Any
 from amaranth import Cat, Module, Mux, Signal
 
 from ..model.formats import SAMPLE_BITS
-from . import registers
+from . import register_map
 from .core import has_room
 from .fir import resume_sums
 from .formats import View, delayed
@@ -24,7 +24,7 @@ class RecursiveDft(PhasorCore):
         m = Module()
         parameters, advance = self.parameters, has_room(self.phasors)
         history, place = History(m, self, 2 * parameters.max_taps), Signal(range(parameters.max_taps))
-        last_place, is_full = registers.LAST_TAP.storage(m, self.registers, len(place)), Signal()
+        last_place, is_full = register_map.LAST_TAP.storage(m, self.registers, len(place)), Signal()
         tag: View = Signal(slot_tag(self.channels))
         step = Signal(len(tag.slot) + 1)
         leaving, slot, channel = step[0], step[1:], step[2:]

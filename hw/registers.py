@@ -1,11 +1,10 @@
-"""The register map: 16-bit words at 16-bit addresses. docs/hardware.md describes each."""
+"""The port that loads a bare core, and the writes that carry settings over it."""
 
-from collections.abc import Collection, Iterator
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator
+from dataclasses import asdict
 
-import numpy as np
-from amaranth import Const, Module, Value
-from amaranth.lib import data, wiring
+from amaranth import Const, Module
+from amaranth.lib import wiring
 
 from ..model import formats
 from ..model.adapter import AdapterWords
@@ -13,146 +12,82 @@ from ..model.comparator import ComparatorWords
 from ..model.design import RelayWords, design_relay, meter_words
 from ..model.fast_zone import FastWords
 from ..model.fir import FirWords
-from ..model.formats import COUNT_BITS, NARROW_BITS, SHORT_TIMER_BITS, TIMER_BITS, Parameters
+from ..model.formats import Parameters
 from ..model.logic_words import LogicWords
 from ..model.loops import LoopWords
 from ..model.meter import MeterCore
 from ..model.selector import SelectorWords
 from ..model.settings import MeterSettings, Settings
 from ..model.walsh import WalshWords
-from .formats import View, held
-
-WORD_BITS = 16
-Write = tuple[int, int]
+from .audit import watch_of
+from .formats import View
+from .register_map import (
+    ADAPTER,
+    ADAPTER_BITS,
+    COEFFICIENT_NAMES,
+    COEFFICIENTS,
+    COMPARATOR_GAINS,
+    COMPARATOR_ZONES,
+    CONTROL,
+    DELAYS,
+    ELEMENTS,
+    FAST_BITS,
+    FAST_GAINS,
+    FAST_ZONE,
+    LAST_COMPARATOR,
+    LAST_REFERENCE,
+    LAST_TAP,
+    LOGIC,
+    LOGIC_BITS,
+    ROTATION,
+    ROW,
+    SECURITY,
+    SETTLE,
+    SLIP_STEP,
+    TAP_SHIFT,
+    TAPS,
+    THRESHOLD_NAMES,
+    THRESHOLDS,
+    WORD_BITS,
+    Write,
+    element_bits,
+)
 
 port = wiring.Signature({"address": wiring.Out(WORD_BITS), "data": wiring.Out(WORD_BITS), "write": wiring.Out(1)})
 
 
-@dataclass(frozen=True)
-class Register:
-    address: int
-
-    def storage(self, m: Module, bus: View, bits: int) -> View:
-        """Settings keep their value through a reset, as those in memories do."""
-        value = held(bits, f"register_{self.address:04x}")
-        with m.If(bus.write & (bus.address == self.address)):
-            m.d.sync += value.eq(bus.data)
-        return value
-
-    def writes(self, value: int) -> Iterator[Write]:
-        yield self.address, int(value) % (1 << WORD_BITS)
-
-
-@dataclass(frozen=True)
-class Block:
-    """Registers at consecutive addresses. The base is aligned to the block's largest size."""
-
-    base: int
-
-    def hit(self, bus: View, index_bits: int) -> Value:
-        return bus.write & (bus.address[index_bits:] == self.base >> index_bits)
-
-    def __getitem__(self, index: int) -> Register:
-        return Register(self.base + index)
-
-    def writes(self, values: np.ndarray | list[int] | tuple[int, ...]) -> Iterator[Write]:
-        for index, value in enumerate(np.ravel(values)):
-            yield from self[index].writes(value)
-
-
-CONTROL = Register(0x0000)
-ELEMENTS = Register(0x0001)
-LAST_TAP = Register(0x0010)
-TAP_SHIFT = Register(0x0011)
-SETTLE = Register(0x0012)
-ROTATION = Register(0x0020)
-SLIP_STEP = Register(0x0021)
-LAST_COMPARATOR = Register(0x0030)
-LAST_REFERENCE = Register(0x0031)
-SECURITY = Register(0x0040)
-DELAYS = Block(0x0050)
-THRESHOLDS = Block(0x0060)
-LOGIC = Block(0x0080)
-ADAPTER = Block(0x00C0)
-FAST_ZONE = Block(0x00E0)
-FAST_GAINS = Block(0x00F0)
-COEFFICIENTS = Block(0x0100)
-COMPARATOR_ZONES = Block(0x0200)
-COMPARATOR_GAINS = (Block(0x1000), Block(0x1100))
-TAPS = (Block(0x2000), Block(0x2800))
-
-COEFFICIENT_NAMES = (
-    *("k0_re", "k0_im", "turn_re", "turn_im"),
-    *("memory_keep", "memory_take", "recent_keep", "recent_take"),
-    *("x2", "x0"),
-    *("km_re", "km_im", "mutual_limit", "load_admittance", "wedge_re", "wedge_im", "charging"),
-)
-THRESHOLD_NAMES = (
-    "min_current",
-    "min_voltage",
-    "healthy_voltage",
-    "least_change",
-    "overcurrent",
-    "strong_current",
-    "strong_ground_current",
-    "fair_current",
-)
-SLIP_STEP_BITS = 12
-ROW = data.StructLayout({"area": 4, "reference": 2, "adds": 1, "either": 1, "grows": 1})
-_PER_ZONE = 0
-LOGIC_BITS = {
-    "cycle": COUNT_BITS,
-    "closing_window": SHORT_TIMER_BITS,
-    "closing_zones": _PER_ZONE,
-    "cvt_delay": 10,
-    "forward_zones": _PER_ZONE,
-    "reverse_zones": _PER_ZONE,
-    "swing_zones": _PER_ZONE,
-    "swing_detect": TIMER_BITS,
-    "swing_unblock": TIMER_BITS,
-    "swing_longest": TIMER_BITS,
-    "reclaim": TIMER_BITS,
-    "pilot_zones": _PER_ZONE,
-    "sending_zones": _PER_ZONE,
-    "pilot_blocks": 1,
-    "pilot_wait": TIMER_BITS,
-    "pilot_reversal": TIMER_BITS,
-    "adaptive_zones": _PER_ZONE,
-    "cvt_late_delay": 10,
-    "cvt_window": 10,
-}
-FAST_BITS = {"cycle": 6, "count": 4, "count_window": 6, "total": 9, "sum_window": 6}
-ADAPTER_BITS = {
-    "load_shift": 4,
-    **dict.fromkeys(("right_side", "export_factor", "import_growth", "most_growth", "fault_growth"), NARROW_BITS - 1),
-    **dict.fromkeys(("radius", "least_load"), NARROW_BITS - 1),
-    "settle": SHORT_TIMER_BITS,
-    "refresh": TIMER_BITS,
-}
-
-
-def element_bits(elements: Collection[str]) -> int:
-    return sum(1 << formats.ELEMENTS.index(name) for name in elements)
+def connect_registers(m: Module, bus: View, core: View) -> None:
+    """Passes a component's own register port on to a core inside it, with any audit."""
+    wiring.connect(m, wiring.flipped(bus), core.registers)
+    core.registers.watch = watch_of(bus)
 
 
 class LogicSettings:
     """The LOGIC block and the ELEMENTS register, as one core sees them. What it does not read costs nothing."""
 
     def __init__(self, m: Module, bus: View, parameters: Parameters) -> None:
-        self._built, self._on = parameters.elements, ELEMENTS.storage(m, bus, len(formats.ELEMENTS))
+        self._built, self._watch = parameters.elements, watch_of(bus)
+        self._on = ELEMENTS.storage(m, bus, len(formats.ELEMENTS), audited=False)
         self._stored = {
-            name: LOGIC[index].storage(m, bus, bits or parameters.zones)
+            name: LOGIC[index].storage(m, bus, bits or parameters.zones, audited=False)
             for index, (name, bits) in enumerate(LOGIC_BITS.items())
         }
+        self._read: set[str] = set()
 
     def __getitem__(self, name: str) -> View:
-        return self._stored[name]
+        return self._audited(name, self._stored[name])
 
     def built(self, element: str) -> bool:
         return element in self._built
 
     def on(self, element: str) -> View:
-        return self._on[formats.ELEMENTS.index(element)] if self.built(element) else Const(0)
+        return self._audited(element, self._on[formats.ELEMENTS.index(element)]) if self.built(element) else Const(0)
+
+    def _audited(self, name: str, value: View) -> View:
+        if name not in self._read:
+            self._read.add(name)
+            self._watch.register(name, value)
+        return value
 
 
 def fir_writes(words: FirWords) -> Iterator[Write]:

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ..model.formats import CHANNELS, LOOPS, SAMPLE_BITS, Parameters
 from ..model.loops import sequence_names
 from ..model.relay import relay_banks
-from . import registers
+from . import register_map
 from .adapter import Adapter
 from .comparator import Comparator
 from .comparator_lanes import ComparatorLanes
@@ -100,8 +100,8 @@ class Relay(Instrument):
     def refuses(self, m: Module) -> View:
         """The settings switch on an element that is not built."""
         bus, refused = self.registers, Signal(reset_less=True)
-        with m.If(bus.write & (bus.address == registers.ELEMENTS.address)):
-            m.d.sync += refused.eq((bus.data & ~registers.element_bits(self.parameters.elements)).any())
+        with m.If(bus.write & (bus.address == register_map.ELEMENTS.address)):
+            m.d.sync += refused.eq((bus.data & ~register_map.element_bits(self.parameters.elements)).any())
         return refused
 
     def is_full(self, m: Module) -> View:

@@ -9,7 +9,8 @@ from amaranth.lib.wiring import In, Out
 
 from ..model.formats import NARROW_BITS, Parameters
 from ..model.loops import sequence_names
-from . import registers
+from . import register_map, registers
+from .audit import watch_of
 from .core import Core, Ram, read_rom
 from .formats import SELECTION, STEERING, View, delayed, narrow, part_of, sequence_layout
 from .mac import Mac
@@ -25,7 +26,7 @@ Products = list[tuple[int, int]]
 def _tests(built: Collection[str]) -> dict[str, list[tuple[Products, Products]]]:
     """Each test is "the first sum of products is at least the second"."""
     place = {name: _FIRST_PART + 2 * index for index, name in enumerate(sequence_names(built))}
-    level = registers.THRESHOLD_NAMES.index
+    level = register_map.THRESHOLD_NAMES.index
 
     def dot(left: str, right: str) -> Products:
         return [(place[left] + part, place[right] + part) for part in range(2)]
@@ -147,7 +148,7 @@ class Selector(Core):
                 m.d.comb += self.steering.valid.eq(1)
                 with m.If(self.steering.ready):
                     m.next = "load"
-        with m.If(registers.THRESHOLDS.hit(bus, _LEVEL_BITS)):
+        with m.If(register_map.THRESHOLDS.hit(bus, _LEVEL_BITS)):
             operands.write(bus.address[:_LEVEL_BITS], bus.data)
 
         layout = data.StructLayout({"a": range(depth), "b": range(depth), "negate": 1, "last": 1})
@@ -156,8 +157,8 @@ class Selector(Core):
             self.steering.payload.eq(Cat(~(found.dead | found.sagging | found.filling), found.leads, found.mutual)),
             mac.valid.eq(after(m, running, 3)),
             mac.tag.eq(after(m, counter == len(program) - 1, 3)),
-            mac.a.eq(operands.read(step.a)),
-            mac.b.eq(operands.read(step.b)),
+            mac.a.eq(watch_of(bus).read(operands, step.a, bits=_LEVEL_BITS)),
+            mac.b.eq(watch_of(bus).read(operands, step.b, bits=_LEVEL_BITS)),
             mac.negate.eq(delayed(m, step.negate)),
             mac.last.eq(delayed(m, step.last)),
         ]

@@ -8,7 +8,7 @@ from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
 from ..model.formats import COUNT_BITS, LOOPS, TIMER_BITS, Parameters
-from . import registers, swing
+from . import register_map, registers, swing
 from .core import Core, fires
 from .formats import FAST, GUARD, STATUS, View, decision_layout, delayed, held, inside_layout
 from .registers import LogicSettings
@@ -58,7 +58,7 @@ class TripLogic(Core):
 
         believed = _believed(timers, [inside[zone::areas] for zone in range(zones)], guard, setting)
         allowed = _allowed(timers, guard, status, setting, zones)
-        security = registers.SECURITY.storage(m, self.registers, COUNT_BITS)
+        security = register_map.SECURITY.storage(m, self.registers, COUNT_BITS)
         counted = [
             self._count(m, zone, believed[zone], allowed[zone], guard, security, counting) for zone in range(zones)
         ]
@@ -148,7 +148,7 @@ class TripLogic(Core):
         # `run` is how long the evidence will have disagreed with the pickup, if it does at this sample.
         run, elapsed = Signal(COUNT_BITS, init=1), held(TIMER_BITS, "elapsed")
         long_enough = delayed(m, (run == security) | (security == 0))
-        expired = elapsed == registers.DELAYS[zone].storage(m, self.registers, TIMER_BITS)
+        expired = elapsed == register_map.DELAYS[zone].storage(m, self.registers, TIMER_BITS)
         with m.If(counting):
             disagrees = Mux(picked_up, ~seen, firm)
             m.d.sync += run.eq(Mux(disagrees & ~long_enough, run + 1, 1))

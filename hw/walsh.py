@@ -5,7 +5,7 @@ from typing import Any
 from amaranth import Array, Cat, Const, Module, Mux, Signal, signed
 
 from ..model.formats import SAMPLE_BITS
-from . import registers
+from . import register_map
 from .core import Ram, has_room
 from .formats import View, delayed, held
 from .phasor_core import History, PhasorCore, step_through
@@ -26,7 +26,7 @@ class Walsh(PhasorCore):
         m = Module()
         parameters, advance = self.parameters, has_room(self.phasors)
         history = History(m, self, 2 * parameters.max_taps)
-        quarter = registers.LAST_TAP.storage(m, self.registers, (parameters.max_taps - 1).bit_length())[2:] + 1
+        quarter = register_map.LAST_TAP.storage(m, self.registers, (parameters.max_taps - 1).bit_length())[2:] + 1
         step = Signal(range(len(_EDGES) * self.channels))
         edge, slot, channel = step[:3], step[2:], step[3:]
 

@@ -82,6 +82,24 @@ class AntiAlias(Table):
     ripple_db: float = Field(default=1, ge=0.01, le=3, description="For Chebyshev")
 
 
+def _usable_gain(value: float) -> float:
+    if not 0.5 <= abs(value) <= 1.8:
+        raise ValueError("a gain should be from 0.5 to 1.8, or as much below zero to reverse the polarity")
+    return value
+
+
+class Converter(Table):
+    gains: list[Annotated[float, AfterValidator(_usable_gain)]] = Field(
+        default=[1.0] * 6,
+        min_length=6,
+        max_length=7,
+        description="For VA VB VC IA IB IC, and the parallel line's residual. Negative reverses the polarity",
+    )
+    offsets_counts: list[Annotated[int, Field(ge=-32768, le=32767)]] = Field(
+        default=[0] * 6, min_length=6, max_length=7, description="Added after the gain"
+    )
+
+
 class Security(Table):
     pickup_cycles: float = Field(
         default=0.2,
@@ -104,6 +122,9 @@ class MeterSettings(Table):
     channels: Channels = Channels()
     sampling: Sampling = Sampling()
     anti_alias: AntiAlias = AntiAlias()
+    converter: Converter = Field(
+        default=Converter(), description="Trims a [device](device.md)'s inputs. A record is taken as it is."
+    )
     filter: Filter = Filter()
     security: Security = Security()
     loss_of_potential: elements.LossOfPotential = elements.LossOfPotential()

@@ -5,8 +5,6 @@ from pathlib import Path
 
 import pytest
 
-from mho.hw import registers
-from mho.model.formats import ELEMENTS
 from mho.model.schema import validate
 from mho.model.settings import Settings
 from mho.sim import Scenario, replay
@@ -29,7 +27,7 @@ def test_the_python_examples_run(mho, page):
 
 def test_the_references_are_those_of_the_schemas():
     reference = runpy.run_path(str(ROOT / "docs/reference.py"))
-    for page in reference["SCHEMAS"]:
+    for page in reference["PAGES"]:
         assert PAGES[page] == reference["updated"](page), "run make docs"
 
 
@@ -46,23 +44,6 @@ def test_the_worked_example_does_what_it_says():
         record = cases.fault_record(settings, position=position, ground_ohm=ohm, duration_s=0.95, every=16)
         trip = replay(record, settings, "fixed").trip
         assert (trip and trip.zone) == zone
-
-
-def test_the_hardware_page_has_every_register_at_its_address():
-    found = {name: value for name, value in vars(registers).items() if name.isupper()}
-    for name, value in found.items():
-        first = value[0] if isinstance(value, tuple | registers.Block) else value
-        first = first[0] if isinstance(first, registers.Block) else first
-        if isinstance(first, registers.Register):
-            assert re.search(rf"\| 0x{first.address:04x}[^|]*\| `{name}`", PAGES["hardware.md"]), name
-    for names in (
-        registers.LOGIC_BITS,
-        registers.ADAPTER_BITS,
-        registers.FAST_BITS,
-        registers.THRESHOLD_NAMES,
-        ELEMENTS,
-    ):
-        assert ", ".join(f"`{name}`" for name in names) in " ".join(PAGES["hardware.md"].split())
 
 
 @pytest.mark.parametrize("page", sorted(PAGES))

@@ -9,9 +9,7 @@
 #include <cstdlib>
 #include <string>
 
-#include "unobserved.h"
-// Its specialisations must come before the design.
-#include "design.cpp"
+#include "clocking.h"
 #include "probe.h"
 
 namespace {
@@ -52,20 +50,6 @@ class Log {
 
   FILE *payloads_ = nullptr, *clocks_ = nullptr;
 };
-
-cxxrtl_design::p_top top;
-Unobserved unobserved;
-
-// One pass both finds what stands before a rising edge and takes that edge, which is twice as quick as a real clock.
-// The outputs are read between this and `commit`.
-void evaluate() {
-  top.prev_p_clk = cxxrtl::value<1>{0u};
-  top.p_clk.set(true);
-  if (!top.eval()) {
-    std::fputs("the design has a combinational path that one pass does not settle\n", stderr);
-    std::exit(1);
-  }
-}
 
 void load_registers() {
   FILE *writes = open_file("writes.bin", "rb");

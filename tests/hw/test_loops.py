@@ -2,7 +2,8 @@ import numpy as np
 
 from mho.hw.formats import loop_operands
 from mho.hw.loops import LoopFormer
-from mho.hw.registers import COEFFICIENT_NAMES, loop_writes
+from mho.hw.register_map import COEFFICIENT_NAMES
+from mho.hw.registers import loop_writes
 from mho.model.loops import LoopWords, loops_fixed, sequence_names
 from mho.model.meter import stage
 from mho.model.relay import interleave

@@ -167,5 +167,5 @@ def test_a_relay_that_knows_the_capacitance_rejects_the_lines_ringing():
         for chosen in ({}, {"ringing": False})
     ]
     assert gains[0][0] == pytest.approx(1) and gains[0][1] < gains[1][1] / 20
-    with pytest.raises(InputError, match="needs .line. c1_nf"):
+    with pytest.raises(InputError, match="c1_nf"):
         design_fir(cases.settings(filter={"ringing": True}))

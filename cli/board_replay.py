@@ -1,0 +1,49 @@
+"""Runs a record through a device, and compares what it says with the bit-true model."""
+
+from typing import Any
+
+import numpy as np
+
+from ..boards.host import Host
+from ..model.errors import InputError
+from ..model.formats import RECEIVED
+from ..model.relay import relay_fixed
+from ..model.settings import Settings
+from ..sim.device_data import signatures_of, summaries_of, summary_field
+from ..sim.records.record import Record
+from ..sim.replaying import prepare
+from . import console
+
+
+def replay_on(host: Host, record: Record, settings: Settings, *, interrupt: bool) -> dict[str, Any]:
+    prepared, status = prepare(record, settings, host.parameters), host.status()
+    if status["healthy"] and not interrupt:
+        raise InputError(f"{host.name} is protecting, and would not be during a replay; add --interrupt to go on")
+    warnings, words = list(prepared.warnings), prepared.design.quantise(host.parameters)
+    if any(counts[:, RECEIVED].any() for counts in prepared.counts):
+        warnings.append("A board takes the far end's signal from its pin, so the record's is left out.")
+    time_s, own_image = np.concatenate([run.time_s for run in prepared.runs]), host.running_image()
+    image, found, expected = host.image_for(settings, host_fed=True), [], []
+    try:
+        host.load(image)
+        with console.progress("Samples", len(time_s)) as advance:
+            for counts in prepared.counts:
+                stages = relay_fixed(counts[:, :RECEIVED], words, host.parameters)
+                expected.append([summaries_of(stages), signatures_of(stages, host.parameters)])
+                found.append(host.feed(counts, advance))
+    finally:
+        if own_image:
+            host.load(own_image)
+    found, expected = np.hstack(found), np.hstack(expected)
+    differs, trips = np.flatnonzero((found != expected).any(axis=0)), summary_field(found[0], "trip")
+    first, tripped = differs[:1].tolist(), np.flatnonzero(trips)[:1].tolist()
+    return {
+        "samples": len(time_s),
+        "mismatches": len(differs),
+        "first_difference": next(({"sample": row, "time_s": float(time_s[row])} for row in first), None),
+        "trip": next(
+            ({"zone": int(trips[row] & -trips[row]).bit_length(), "time_s": float(time_s[row])} for row in tripped),
+            None,
+        ),
+        "warnings": warnings,
+    }

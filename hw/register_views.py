@@ -1,0 +1,32 @@
+"""The register map for people: its table, and the name of an address."""
+
+from collections.abc import Sequence
+
+from .register_map import CHECKSUM, MAP, NOTES, Block, Register
+
+
+def _address(entry: Register | Block) -> int:
+    return entry.base if isinstance(entry, Block) else entry.address
+
+
+def name_of(address: int) -> str:
+    return max((_address(entry), name) for name, entry in MAP.items() if _address(entry) <= address)[1]
+
+
+def differences(addresses: Sequence[int], image: Sequence[int], other: Sequence[int]) -> list[str]:
+    """The registers that would make a relay act differently."""
+    names = (name_of(address) for address, *words in zip(addresses, image, other, strict=True) if len(set(words)) > 1)
+    return [name for name in dict.fromkeys(names) if MAP[name] not in (CHECKSUM, NOTES)]
+
+
+def markdown_table() -> str:
+    rows = ["| Address | Name | Holds |", "|---|---|---|"]
+    for name, entry in MAP.items():
+        parts = [entry.meaning]
+        if isinstance(entry, Block) and entry.names:
+            parts.append("In order: " + ", ".join(f"`{each}`" for each in entry.names))
+        if entry.fields:
+            fields = (f"`{each}`" + f" ({bits})" * (bits > 1) for each, bits in entry.fields.items())
+            parts.append("From bit 0: " + ", ".join(fields))
+        rows.append(f"| 0x{_address(entry):04x}{' on' * isinstance(entry, Block)} | `{name}` | {'. '.join(parts)} |")
+    return "\n".join(rows) + "\n"
