@@ -112,7 +112,13 @@ def export(
 def _check_options(
     design: str, bus: str | None, startup: bool, max_taps: int | None, elements: str | None, lanes: int | None
 ) -> None:
-    given = {"--elements": elements, "--lanes": lanes, "--startup": startup or None, "--bus": bus, "--max-taps": max_taps}
+    given = {
+        "--elements": elements,
+        "--lanes": lanes,
+        "--startup": startup or None,
+        "--bus": bus,
+        "--max-taps": max_taps,
+    }
     for option, value in given.items():
         if value is not None and design not in _TAKEN_BY[option]:
             raise InputError(f"{option} is for --design {' or '.join(_TAKEN_BY[option])}, and not for the {design}")

@@ -1,0 +1,1 @@
+"""Verilog for other flows, with its C header, test vectors and bench."""

@@ -1,0 +1,46 @@
+"""The converter counts that an export's vectors start from."""
+
+import tomllib
+from dataclasses import replace
+
+import numpy as np
+
+from ...model.design import Scale, design_fir
+from ...model.errors import InputError
+from ...model.formats import Ints
+from ...model.schema import validate
+from ...model.settings import Channels, MeterSettings, Settings
+from ..acquire import acquire, digitise
+from ..channels import PARALLEL_NAME, meter_inputs
+from ..faults.scenario import EXAMPLES, Scenario
+from ..faults.simulation import simulate
+from ..records.record import AnalogChannel, Record
+from ..replaying import prepare
+
+
+def example_counts(settings: MeterSettings, *, for_relay: bool) -> Ints:
+    """The demo's fault, moved to the system and any line of these settings."""
+    content = tomllib.loads((EXAMPLES / "ground-fault.toml").read_text(encoding="utf-8"))
+    tables = {"system": True, "line": set(content["line"])}
+    record = simulate(validate(Scenario, content | settings.model_dump(include=tables, exclude_none=True), "the line"))
+    if settings.mutual.enabled:
+        quiet = AnalogChannel(PARALLEL_NAME, "A", np.zeros(len(record.time_s)))
+        record = replace(record, analog=[*record.analog, quiet])
+    return record_counts(record, settings.model_copy(update={"channels": Channels()}), [], for_relay=for_relay)
+
+
+def record_counts(record: Record, settings: MeterSettings, warnings: list[str], *, for_relay: bool) -> Ints:
+    """The pieces of a broken record are joined: the model and the bench then see the same jump."""
+    if for_relay and isinstance(settings, Settings):
+        prepared = prepare(record, settings)
+        warnings += prepared.warnings
+        return np.concatenate(prepared.counts)
+    warnings += record.warnings
+    try:
+        inputs = meter_inputs(record, None, None, settings.channels, warnings)
+    except InputError as error:
+        # Its remedy is an option of `mho measure`.
+        message = str(error).replace("with --voltage", "as va under [channels]")
+        raise InputError(message.replace("with --current", "as ia under [channels]")) from None
+    runs = acquire(record, inputs, settings, design_fir(settings).settle + 1, warnings)
+    return np.concatenate([counts for counts, _ in digitise(runs, inputs, Scale.of(settings).per_channel(2), warnings)])
