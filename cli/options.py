@@ -7,7 +7,7 @@ import typer
 
 from ..model.errors import InputError
 
-RECORD_HELP = "COMTRADE (.cfg, .dat, .cff or .zip), or CSV or other column text."
+RECORD_HELP = "COMTRADE (.cfg, .dat, .cff or .zip), CSV or other column text, or sampled values (.pcap or .pcapng)."
 
 
 def _names_a_page(path: Path | None) -> Path | None:
@@ -36,7 +36,12 @@ Encoding = Annotated[
     str | None, typer.Option("--encoding", metavar="NAME", help="The record's text encoding, such as gbk or cp1251.")
 ]
 Rate = Annotated[
-    float | None, typer.Option("--rate", metavar="HZ", help="Samples per second, for a table with no time column.")
+    float | None,
+    typer.Option(
+        "--rate",
+        metavar="HZ",
+        help="Samples per second, for a table with no time column or a capture that does not show one rate.",
+    ),
 ]
 BoardName = Annotated[
     str | None,

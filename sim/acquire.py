@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 from ..model.errors import InputError
 from ..model.formats import Flags, Ints
 from ..model.frontend import convert
-from ..model.settings import MeterSettings
+from ..model.settings import MeterSettings, Settings
 from .channels import Input
 from .records.record import Record
+from .records.sv_blocking import Blocking
+from .records.sv_restart import Restart
 
 MIN_SAMPLES_PER_CYCLE = 8
 _LONGEST_STEP_CYCLES = 1.07 / MIN_SAMPLES_PER_CYCLE  # a recorder that tracks the frequency runs a little slow
@@ -33,7 +35,9 @@ class Run:
 def acquire(
     record: Record, inputs: list[Input], settings: MeterSettings, min_samples: int, warnings: list[str]
 ) -> list[Run]:
-    pieces = _waveform_pieces(record, inputs, settings.system.frequency_hz, warnings)
+    _require_waveform_rate(record, settings.system.frequency_hz)
+    blocking = Blocking(record, [each.channel for each in inputs]) if inputs[0].channel.origin else None
+    pieces = blocking.pieces() if blocking else _waveform_pieces(record, inputs, settings.system.frequency_hz, warnings)
     skews = [each.channel.skew_s for each in inputs]
     analogue, runs = settings.analogue_filter(), []
     for rows in pieces:
@@ -49,13 +53,21 @@ def acquire(
             runs.append(Run(rows, time_s, np.stack(columns, axis=1)))
     if not runs:
         longest = max(record.time_s[rows[-1]] - record.time_s[rows[0]] for rows in pieces)
-        raise InputError(
-            f"{record.source} is too short: it has {longest * 1000:.1f} ms of unbroken waveform, "
+        shortfall = (
+            f"it has {longest * 1000:.1f} ms of unbroken waveform, "
             f"and filling the filters and measuring take {min_samples / settings.rate_hz * 1000:.1f} ms"
         )
+        if blocking and blocking.blocked.any():
+            raise blocking.refusal(shortfall)
+        raise InputError(f"{record.source} is too short: {shortfall}")
+    holds: list[str] = []
+    if blocking and blocking.blocked.any() and isinstance(settings, Settings):
+        runs = _safe_to_start(record, runs, Restart(settings), min_samples, holds)
     _check_flat_tops(record, inputs, np.concatenate([run.rows for run in runs]), settings.system.frequency_hz, warnings)
     spans = [(record.time_s[run.rows[0]], record.time_s[run.rows[-1]]) for run in runs]
-    if len(runs) > 1 or record.duration_s - (spans[0][1] - spans[0][0]) > 0.25 / settings.system.frequency_hz:
+    if blocking:
+        warnings += blocking.warnings([float(start_s) for start_s, _ in spans], min_samples / settings.rate_hz) + holds
+    elif len(runs) > 1 or record.duration_s - (spans[0][1] - spans[0][0]) > 0.25 / settings.system.frequency_hz:
         listed = ", ".join(f"{start:.4f} to {end:.4f} s" for start, end in spans[:_MOST_LISTED])
         warnings.append(
             f"Only {listed}{' and more' * (len(spans) > _MOST_LISTED)} is used. The rest has gaps, is sampled too "
@@ -86,16 +98,36 @@ def digitise(
     return converted
 
 
-def _waveform_pieces(record: Record, inputs: list[Input], frequency_hz: float, warnings: list[str]) -> list[NDArray]:
+def _safe_to_start(record: Record, runs: list[Run], restart: Restart, min_samples: int, holds: list[str]) -> list[Run]:
+    """Each run from where the relay may start afresh. The first starts as any record does."""
+    kept, reasons = [], {}
+    for run in runs:
+        first, reason = restart.first_sample(run.values) if kept else (0, "")
+        if reason:
+            reasons.setdefault(reason, run.time_s[0])
+        if len(run.time_s) - first >= min_samples:
+            rows = run.rows[np.searchsorted(record.time_s[run.rows], run.time_s[first] + 1e-9) - 1 :]
+            kept.append(Run(rows, run.time_s[first:], run.values[first:]))
+            restart.remember(kept[-1].values)
+    holds += [
+        f"After the break that ends at {at_s:.4f} s the block is held {reason}." for reason, at_s in reasons.items()
+    ]
+    return kept
+
+
+def _require_waveform_rate(record: Record, frequency_hz: float) -> None:
     if len(record.time_s) < 2:
         raise InputError(f"{record.source} is too short: it has one sample")
-    longest_step_s = _LONGEST_STEP_CYCLES / frequency_hz
-    slow = np.diff(record.time_s) > longest_step_s
-    if slow.all():
+    if np.diff(record.time_s).min() > _LONGEST_STEP_CYCLES / frequency_hz:
         raise InputError(
             f"{record.source} is too slow: its fastest rate is {1 / np.diff(record.time_s).min():.4g} samples/s, and "
             f"a {frequency_hz:g} Hz waveform needs {MIN_SAMPLES_PER_CYCLE * frequency_hz:g}"
         )
+
+
+def _waveform_pieces(record: Record, inputs: list[Input], frequency_hz: float, warnings: list[str]) -> list[NDArray]:
+    longest_step_s = _LONGEST_STEP_CYCLES / frequency_hz
+    slow = np.diff(record.time_s) > longest_step_s
     # Recorders differ on which side of a change of rate its own sample belongs to, so it is trusted on neither.
     usable = ~(np.append(slow, False) | np.append(False, slow))
     stretches = record.stretches()

@@ -1,6 +1,7 @@
 """Decides which of a record's channels feed which inputs, and what turns them into primary volts and amperes."""
 
 import difflib
+import json
 import re
 from dataclasses import dataclass
 
@@ -34,7 +35,7 @@ def relay_inputs(record: Record, chosen: Channels, warnings: list[str]) -> list[
     inputs, problems = [], []
     for quantity, keys in KEYS.items():
         given = [find_channel(record, getattr(chosen, key), f"[channels] {key}") for key in keys]
-        sets = three_phase_sets(record, quantity)
+        sets = _sets(record, quantity, given)
         fitting = [
             each for each in sets if all(place in (None, other) for place, other in zip(given, each, strict=True))
         ]
@@ -50,6 +51,9 @@ def relay_inputs(record: Record, chosen: Channels, warnings: list[str]) -> list[
     if problems:
         raise InputError(f"{record.source}: " + "\n".join(problems))
     _refuse_repeats(record, inputs)
+    streams = list(dict.fromkeys(each.channel.origin.stream for each in inputs if each.channel.origin))
+    if len(streams) > 1:
+        warnings.append(f"The channels come from different streams: {' and '.join(streams)}.")
     return inputs
 
 
@@ -98,7 +102,7 @@ def meter_inputs(
             place = find_channel(record, getattr(chosen, keys[0]), f"[channels] {keys[0]}")
         if place is None:
             of_kind = [index for index, channel in enumerate(record.analog) if quantity_of(channel) == quantity]
-            candidates = [each[0] for each in three_phase_sets(record, quantity)] or of_kind
+            candidates = [each[0] for each in _sets(record, quantity, [])] or of_kind
             if len(candidates) != 1:
                 raise InputError(
                     f"{record.source} has {len(of_kind) or 'no'} {quantity} channels; name one with --{quantity}. "
@@ -126,6 +130,7 @@ def find_channel(record: Record, choice: str | int | None, origin: str) -> int |
         matches = [place for place, name in enumerate(names) if name == choice] or [
             place for place, name in enumerate(names) if name.casefold().split() == choice.casefold().split()
         ]
+        matches = matches or _in_any_stream(record, choice, origin)
         if len(matches) == 1:
             return matches[0]
         if matches:
@@ -142,10 +147,39 @@ def find_channel(record: Record, choice: str | int | None, origin: str) -> int |
 
 def set_lines(record: Record, quantity: Quantity, places: Triple) -> list[str]:
     """The lines of [channels] that choose a set."""
+    if record.analog[places[0]].origin:
+        # Numbers would mean another bay in a capture that holds other streams.
+        names = [json.dumps(record.analog[place].name, ensure_ascii=False) for place in places]
+        return [f"{key} = {name}" for key, name in zip(KEYS[quantity], names, strict=True)]
     return [
         f"{key} = {place + 1}  # {printable(record.analog[place].name)}"
         for key, place in zip(KEYS[quantity], places, strict=True)
     ]
+
+
+def _sets(record: Record, quantity: Quantity, given: list[int | None]) -> list[Triple]:
+    """A stream's layout is fixed, so nothing is read into its name."""
+    if not any(channel.origin for channel in record.analog):
+        return three_phase_sets(record, quantity)
+    return [
+        (place, place + 1, place + 2)
+        for place, channel in enumerate(record.analog)
+        if channel.origin and channel.phase == "A" and quantity_of(channel) == quantity
+        if not channel.origin.accepts_test or {place, place + 1, place + 2} & set(given)
+    ]
+
+
+def _in_any_stream(record: Record, choice: str, origin: str) -> list[int]:
+    """The stream's name can be left off where there is only one."""
+    places = [
+        place
+        for place, channel in enumerate(record.analog)
+        if channel.origin and channel.name.removeprefix(f"{channel.origin.stream} ").casefold() == choice.casefold()
+    ]
+    if len(places) > 1:
+        names = " or ".join(f'"{record.analog[place].name}"' for place in places[:_MOST_LISTED])
+        raise InputError(f"{record.source}: {len(places)} streams have a channel {choice!r}; give {origin} as {names}")
+    return places
 
 
 def _spans_two_bays(record: Record, places: Triple) -> bool:

@@ -39,9 +39,11 @@ def _describe(record: "Record") -> dict[str, Any]:
                 "phase": channel.phase,
                 "to_primary": channel.to_primary,
                 "missing": len(channel.values) - len(known),
+                "stream": channel.origin and channel.origin.stream,
             }
         )
-    holed = [channel["name"] for channel in analog if channel["missing"]]
+    # A capture's own warnings already say what is missing, and why.
+    holed = [channel["name"] for channel in analog if channel["missing"] and not channel["stream"]]
     missing = [f"Samples are missing in {', '.join(holed[:8])}{' and more' * (len(holed) > 8)}."] if holed else []
     return {
         "record": record.source,

@@ -5,9 +5,11 @@ from pathlib import Path
 from ...model.errors import InputError
 from ...model.text import check_encoding, require_file
 from . import pscad
+from .capture import is_capture
 from .columns import read_columns
 from .comtrade import SUFFIXES, partner, read_comtrade
 from .record import Record
+from .sampled_values import read_sampled_values
 
 _SPREADSHEET = "is a spreadsheet; save it as CSV"
 _UNREAD = {
@@ -20,7 +22,7 @@ _UNREAD = {
 def read_record(path: str | Path, *, encoding: str | None = None, rate_hz: float | None = None) -> Record:
     """Raises InputError for a file that cannot be read. What had to be repaired is in the record's `warnings`.
 
-    `rate_hz` is for a table with no usable time column.
+    `rate_hz` is for a table with no usable time column, or a capture whose streams do not show one rate.
     """
     path = Path(path)
     require_file(path)
@@ -29,6 +31,8 @@ def read_record(path: str | Path, *, encoding: str | None = None, rate_hz: float
         raise InputError(f"--rate {rate_hz:g} is not a possible number of samples per second")
     if path.suffix.lower() in _UNREAD:
         raise InputError(f"{path} {_UNREAD[path.suffix.lower()]}")
+    if path.name.lower().endswith((".pcap.gz", ".pcapng.gz")) or is_capture(path):
+        return read_sampled_values(path, rate_hz)
     index, comtrade = pscad.index_file(path), _comtrade_file(path)
     if rate_hz is not None and (index or comtrade):
         raise InputError(f"{path} states its own times; --rate is for a table that has none")

@@ -26,6 +26,19 @@ def check_size(source: str, channels: float, samples: int) -> None:
 
 
 @dataclass(frozen=True)
+class StreamOrigin:
+    """What a channel of sampled values knows beside its values."""
+
+    stream: str
+    defects: NDArray[np.uint32]
+    """Why each sample is missing, in the bits of `sv_quality`. 0 for a good one."""
+    clocks: NDArray[np.uint8]
+    """Each sample's smpSynch, or 0 where its time cannot be compared with another stream's."""
+    accepts_test: bool
+    """This is a second copy of a channel, in which the test flag is no defect. It is used only if it is named."""
+
+
+@dataclass(frozen=True)
 class AnalogChannel:
     """One channel in the file's own unit. A missing sample is NaN."""
 
@@ -40,6 +53,7 @@ class AnalogChannel:
     """How long after the row's time this channel was sampled."""
     rated_primary: float | None = None
     """The transformer's primary rating, if the header seems to give that and not just a ratio."""
+    origin: StreamOrigin | None = None
 
 
 @dataclass(frozen=True)
