@@ -43,7 +43,7 @@ class Divider(Core):
         denominator = held(_DENOMINATOR_BITS, "denominator")
         remainders = [held(signed(_DENOMINATOR_BITS + 3), f"remainder_{part}") for part in ("re", "im")]
 
-        mac = m.submodules.mac = Mac(NARROW_BITS, terms=2, tag=2)
+        mac = m.submodules.mac = Mac(NARROW_BITS, terms=2, tag=2, wraps=True)
         v_re, v_im, i_re, i_im = (part[-NARROW_BITS:] for each in (voltage, current) for part in (each.re, each.im))
         m.d.comb += [
             mac.a.eq(Array([i_re, i_im, v_re, v_im, v_im, v_re, v_im, v_re])[step[:3]]),
@@ -52,9 +52,11 @@ class Divider(Core):
             mac.last.eq(step[0]),
             mac.tag.eq(step[1:3]),
         ]
+        # No negative sum comes within 2^15 of the lowest word, so that one is the highest sum, wrapped.
+        total = Cat(mac.total, mac.total[-1] & mac.total[NARROW_BITS - 1 : -1].any()).as_signed()
         for index, target in enumerate([denominator, *remainders]):
             with m.If(mac.done & (mac.done_tag == index)):
-                m.d.sync += target.eq(mac.total >> DROPPED_BITS)
+                m.d.sync += target.eq(total >> DROPPED_BITS)
 
         m.d.sync += step.eq(step + 1)
         with m.FSM():

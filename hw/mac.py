@@ -20,14 +20,18 @@ class Mac(Core):
 
     `tag` travels with a term and comes out as `done_tag`. If it `resumes`, a sum begins at `start`, which is read
     `latency` − 1 clocks after its first term. Nothing moves while `advance` is low.
+
+    If it `wraps`, the total is a bit short, and the one sum in which every operand is at its lowest reads as negative.
     """
 
-    def __init__(self, a_bits: int, terms: int, tag: Any = 0, *, resumes: bool = False) -> None:
+    def __init__(self, a_bits: int, terms: int, tag: Any = 0, *, resumes: bool = False, wraps: bool = False) -> None:
         if a_bits > WIDE_BITS:
             raise ValueError(f"two multipliers take at most {WIDE_BITS} bits, not {a_bits}")
         self._is_wide, self._resumes = a_bits > NARROW_BITS, resumes
         self.latency = WIDE_LATENCY if self._is_wide else 3
-        self.total_shape = signed(a_bits + NARROW_BITS - 1 + terms.bit_length())
+        bits = a_bits + NARROW_BITS - 1 + terms.bit_length() - wraps
+        # Yosys 0.71 packs a 33-bit sum into an iCE40 DSP's 32 bits, and loses its sign.
+        self.total_shape = signed(bits + (bits == 33))
         super().__init__(
             {
                 "advance": In(1, init=1),

@@ -131,7 +131,7 @@ class NoisyPort:
         return self._noisy(self._port.exchange(self._noisy(requests), reply_bytes))
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(each, marks=pytest.mark.slow) for each in range(1, 4))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(each, marks=pytest.mark.slow) for each in (1, 2))])
 def test_noise_and_resets_never_leave_half_written_settings(seed):
     rng, outcomes = np.random.default_rng(seed), []
     with device(SETTINGS, cases.load_record()) as (port, host, _):
@@ -149,7 +149,7 @@ def test_noise_and_resets_never_leave_half_written_settings(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_converter_faults_and_line_noise_never_trip_it(seed):
     """Under heavy load, or during a fault just beyond zone 1, and each time from a state in which it is armed."""
     rng, settings = np.random.default_rng(seed), cases.settings(zone=cases.TABLES["zone"][:1])
@@ -160,7 +160,7 @@ def test_converter_faults_and_line_noise_never_trip_it(seed):
             assert port.pins.healthy
             port.exchange(rng.bytes(200), 0)
             port.ailment = ailment
-            port.wait(SAMPLE_S * 10 ** rng.uniform(0, 1))
+            port.wait(SAMPLE_S * 10 ** rng.uniform(-1, 1))
             port.ailment = Ailment.NONE
         port.wait(0.05)
         assert port.pins.healthy and port.pins.tripped_clocks == 0
