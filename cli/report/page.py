@@ -82,7 +82,7 @@ def _settings_tables(settings: Settings) -> list[tuple[str, dict[str, Any]]]:
     if taps := content["filter"].get("taps"):
         content["filter"]["taps"] = f"{len(taps)} rows"
     for key, is_possible in (("mimic", True), ("ringing", bool(settings.line.c1_nf))):
-        if content["filter"][key] is None:
+        if key not in content["filter"]:
             content["filter"][key] = settings.filter.suits_a_mimic and is_possible
     tables = []
     for name, table in content.items():
