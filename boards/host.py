@@ -61,7 +61,7 @@ class Host:
     def status(self) -> dict[str, bool]:
         flags = self._settled() | self.link.fields(named.FAULTS)
         flags["host_fed"] = flags["loaded"] and self._running([named.SOURCE.address])[0]
-        flags["healthy"] &= not flags["host_fed"]
+        flags["healthy"] &= not (flags["host_fed"] or flags["wary"])
         flags["holds_event"] = self.link.fields(named.RECORDER)["holds"]
         return {name: bool(flag) for name, flag in flags.items() if name != "applying"}
 

@@ -44,6 +44,7 @@ def headline(status: dict[str, Any]) -> str:
         "its settings have changed by themselves. Load them again": status["corrupted"],
         "it was left waiting for a replay's samples. Load its settings again": status["host_fed"],
         "its samples are bad. Check the converter's supply and wiring": status["bad_samples"],
+        "it restarted during a blown fuse or a power swing, and waits for healthy voltages": status["wary"],
     }
     return "Blocked: " + next((text for text, holds in reasons.items() if holds), "it is starting")
 

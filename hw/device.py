@@ -13,9 +13,9 @@ from ..model.formats import Parameters
 from . import register_map as named
 from .ad7606 import Ad7606, pins
 from .audit import checksum_step
-from .core import Core
+from .core import Core, fires
 from .decimator import Decimator
-from .formats import View, held
+from .formats import View, delayed, held
 from .host_link import HostLink
 from .peripheral import RECORDING, Peripheral, select
 from .recorder import Recorder
@@ -24,6 +24,7 @@ from .relay import Relay
 
 BAUD = 1_000_000
 MOST_ZONES = named.SUMMARY.fields["trip"]
+_SOUND_SAMPLES = 64
 
 
 class Device(Core):
@@ -65,7 +66,11 @@ class Device(Core):
         host_fed = named.SOURCE.storage(m, peripheral.store.registers, 1)
         peripheral.watch.register("source", host_fed)
         pushes, clears, overrun = Signal(), Signal(named.CLEAR.layout), Signal()
-        bad_samples = self._convert(m, peripheral.store.loaded & ~host_fed, overrun)
+        converts = peripheral.store.loaded & ~host_fed
+        bad_samples = self._convert(m, converts, overrun)
+        is_wary = self._wary(m, converts, bad_samples)
+        # A trip that was kept from the pins would stay latched, and reach them later.
+        restarts = delayed(m, is_wary & self.relay.trip.any(), reset_less=False)
 
         # The relay's filter stores a channel on each clock that a sample is valid, so it can take a word at a time.
         word = Mux(host_fed, link.host.data, self.decimator.word)[:16]
@@ -73,7 +78,7 @@ class Device(Core):
         m.d.comb += [
             peripheral.samples.payload.eq(word.replicate(len(peripheral.samples.payload))),
             peripheral.samples.valid.eq(has_word),
-            peripheral.block.eq(Mux(host_fed, overrun, bad_samples)),
+            peripheral.block.eq(Mux(host_fed, overrun, bad_samples | restarts)),
             peripheral.decision.ready.eq(1),
             peripheral.impedance.ready.eq(1),
         ]
@@ -82,7 +87,7 @@ class Device(Core):
             if self.relay.extras[name] is not None:
                 m.d.comb += getattr(peripheral, name).eq(value)
 
-        protects = peripheral.healthy & ~host_fed
+        protects = peripheral.healthy & ~host_fed & ~is_wary
         outputs = {"trip": peripheral.trip, "poles": peripheral.status.poles, "send": peripheral.status.send}
         for name, value in (outputs | {"tripped": peripheral.trip.any(), "healthy": 1}).items():
             m.d.sync += getattr(self, name).eq(Mux(protects, value, 0))
@@ -101,7 +106,7 @@ class Device(Core):
         faults = Signal(len(happened))
         m.d.sync += faults.eq(Mux(clears["faults"], 0, faults) | happened)
         readable = {
-            named.FAULTS: Cat(faults, bad_samples & peripheral.store.loaded & ~host_fed),
+            named.FAULTS: Cat(faults, bad_samples & converts, is_wary),
             named.SIGNATURE: self._signature(m),
             named.RECORDER: recorder.state,
             named.EVENT: recorder.event,
@@ -132,6 +137,21 @@ class Device(Core):
         with m.Elif(converter.ends & converter.conversion.all() & is_whole):
             m.d.sync += is_bad.eq(0)
         return is_bad
+
+    def _wary(self, m: Module, runs: View, bad_samples: View) -> View:
+        """A relay that starts afresh forgets a blown fuse or a swing, so this holds their block until all is well."""
+        status, decision, selection = self.relay.status, self.relay.decision.payload, self.relay.selector.selection
+        is_sound = (selection.payload.healthy & ~selection.payload.filling) | status.closing
+        is_wary, sound_samples = Signal(), Signal(range(_SOUND_SAMPLES + 1))
+        with m.If(~is_wary | bad_samples | decision.as_value().any() | (selection.valid & ~is_sound)):
+            m.d.sync += sound_samples.eq(0)
+        with m.Elif(fires(selection)):
+            m.d.sync += sound_samples.eq(sound_samples + 1)
+        with m.If(runs & bad_samples & (status.fuse_blown | status.swing)):
+            m.d.sync += is_wary.eq(1)
+        with m.Elif(~runs | sound_samples[-1]):
+            m.d.sync += is_wary.eq(0)
+        return is_wary
 
     def _signature(self, m: Module) -> View:
         impedance, signature = self.peripheral.impedance, held(CHECKSUM_BITS, "signature")

@@ -13,7 +13,7 @@ from ..model.settings import MeterSettings, Settings
 from .channels import Input
 from .records.record import Record
 from .records.sv_blocking import Blocking
-from .records.sv_restart import Restart
+from .restarting import Restart
 
 MIN_SAMPLES_PER_CYCLE = 8
 _LONGEST_STEP_CYCLES = 1.07 / MIN_SAMPLES_PER_CYCLE  # a recorder that tracks the frequency runs a little slow
@@ -61,18 +61,19 @@ def acquire(
             raise blocking.refusal(shortfall)
         raise InputError(f"{record.source} is too short: {shortfall}")
     holds: list[str] = []
-    if blocking and blocking.blocked.any() and isinstance(settings, Settings):
+    if len(runs) > 1 and isinstance(settings, Settings):
         runs = _safe_to_start(record, runs, Restart(settings), min_samples, holds)
     _check_flat_tops(record, inputs, np.concatenate([run.rows for run in runs]), settings.system.frequency_hz, warnings)
     spans = [(record.time_s[run.rows[0]], record.time_s[run.rows[-1]]) for run in runs]
     if blocking:
-        warnings += blocking.warnings([float(start_s) for start_s, _ in spans], min_samples / settings.rate_hz) + holds
+        warnings += blocking.warnings([float(start_s) for start_s, _ in spans], min_samples / settings.rate_hz)
     elif len(runs) > 1 or record.duration_s - (spans[0][1] - spans[0][0]) > 0.25 / settings.system.frequency_hz:
         listed = ", ".join(f"{start:.4f} to {end:.4f} s" for start, end in spans[:_MOST_LISTED])
         warnings.append(
             f"Only {listed}{' and more' * (len(spans) > _MOST_LISTED)} is used. The rest has gaps, is sampled too "
             "slowly or holds magnitudes. The filters fill afresh after each break."
         )
+    warnings += holds
     return runs
 
 

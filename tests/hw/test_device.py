@@ -14,6 +14,7 @@ from mho.model.decimator import decimate_fixed, design_decimator
 from mho.model.design import design_relay
 from mho.model.formats import Parameters
 from mho.model.relay import relay_fixed
+from mho.sim import simulate
 from mho.sim.device_data import summaries_of
 from mho.sim.rtl.device import Ailment, SimulatedPort
 from support import cases
@@ -83,6 +84,22 @@ def test_a_sick_converter_blocks_it_until_it_recovers(ailment, fault):
         assert port.pins.healthy and host.status()[fault]
         host.link.set(named.CLEAR, faults=1)
         assert not host.status()[fault]
+
+
+@pytest.mark.slow
+def test_a_blown_fuse_is_not_forgotten_when_the_converter_falters():
+    """Off the rated frequency, a fresh relay takes its own tracking error for a fault's current."""
+    tables = {"system": {"off_nominal_hz": 2}, "local": {"angle_deg": -25}, "record": {"duration_s": 0.4}}
+    record = simulate(cases.scenario(fuse={"phases": "BC", "time_s": 0.22}, **tables))
+    with device(SETTINGS, record) as (port, host, conversions):
+        assert not (modelled(conversions, SETTINGS, Parameters())[1] >> 4 & 15).any()
+        assert (modelled(conversions[8 * 420 :], SETTINGS, Parameters())[1] >> 4 & 15).any(), "a fresh relay trips"
+        port.wait(0.26)
+        port.ailment = Ailment.SILENT
+        port.wait(SAMPLE_S)
+        port.ailment = Ailment.NONE
+        port.wait(0.12)
+        assert port.pins.tripped_clocks == 0 and host.status()["wary"] and not port.pins.healthy
 
 
 def test_a_sample_that_comes_too_soon_is_an_overrun():

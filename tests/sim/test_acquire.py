@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mho.sim import replay
+from mho.sim import replay, simulate
 from support import cases
 
 
@@ -63,3 +63,10 @@ def test_a_recorders_own_clipping_is_reported():
         "clipped in IA"
         in run(cases.with_channel(record, 3, values=record.analog[3].values.clip(-2000, 2000))).warnings[0]
     )
+
+
+def test_a_gap_does_not_make_the_relay_forget_a_blown_fuse():
+    tables = {"system": {"off_nominal_hz": 2}, "local": {"angle_deg": -25}, "record": {"duration_s": 0.4}}
+    record = simulate(cases.scenario(fuse={"phases": "BC", "time_s": 0.22}, **tables))
+    result = replay(cases.thinned(record, np.abs(record.time_s - 0.26) > 0.003), cases.settings(), "fixed")
+    assert result.trip is None and any("a fuse had blown" in each for each in result.warnings)

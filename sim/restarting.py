@@ -1,4 +1,4 @@
-"""When the relay may start afresh after a break in its sampled values.
+"""When the relay may start afresh after a break in its samples.
 
 A relay that starts afresh has forgotten a blown fuse and a power swing, and could trip for what they had blocked. So
 the block of the break is held until neither can be there.
@@ -7,15 +7,15 @@ the block of the break is held until neither can be there.
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.comparator import compare_float
-from ...model.design import Scale, design_relay
-from ...model.fir import filling, fir_float
-from ...model.formats import RECEIVED, SWING_AREAS, all_of, any_of
-from ...model.loops import loops_float
-from ...model.relay import all_columns, relay_banks
-from ...model.selector import Selection, select_float
-from ...model.settings import Settings
-from ...model.supervisor import supervise
+from ..model.comparator import compare_float
+from ..model.design import Scale, design_relay
+from ..model.fir import filling, fir_float
+from ..model.formats import RECEIVED, SWING_AREAS, all_of, any_of
+from ..model.loops import loops_float
+from ..model.relay import all_columns, relay_banks
+from ..model.selector import Selection, select_float
+from ..model.settings import Settings
+from ..model.supervisor import supervise
 
 _FUSE = "until the voltage is healthy, because a fuse had blown before the break"
 _SWING = "until the impedance leaves the outer box of [power_swing], because a swing can no longer be told from a fault"
