@@ -7,26 +7,34 @@ import numpy as np
 
 from ...model.design import Scale, design_fir
 from ...model.errors import InputError
-from ...model.formats import Ints
+from ...model.formats import RECEIVED, Ints
 from ...model.schema import validate
 from ...model.settings import Channels, MeterSettings, Settings
 from ..acquire import acquire, digitise
 from ..channels import PARALLEL_NAME, meter_inputs
 from ..faults.scenario import EXAMPLES, Scenario
 from ..faults.simulation import simulate
+from ..records.phases import quantity_of
 from ..records.record import AnalogChannel, Record
 from ..replaying import prepare
 
 
 def example_counts(settings: MeterSettings, *, for_relay: bool) -> Ints:
-    """The demo's fault, moved to the system and any line of these settings."""
+    """The demo's fault, moved to the system and any line of these settings.
+
+    The parallel line's current and the far end's signal are made up, so that the bench tests their wiring.
+    """
     content = tomllib.loads((EXAMPLES / "ground-fault.toml").read_text(encoding="utf-8"))
     tables = {"system": True, "line": set(content["line"])}
     record = simulate(validate(Scenario, content | settings.model_dump(include=tables, exclude_none=True), "the line"))
     if settings.mutual.enabled:
-        quiet = AnalogChannel(PARALLEL_NAME, "A", np.zeros(len(record.time_s)))
-        record = replace(record, analog=[*record.analog, quiet])
-    return record_counts(record, settings.model_copy(update={"channels": Channels()}), [], for_relay=for_relay)
+        currents = [each for each in record.analog if quantity_of(each) == "current"]
+        parallel = AnalogChannel(PARALLEL_NAME, currents[0].unit, np.sum([each.values for each in currents], 0) / 4)
+        record = replace(record, analog=[*record.analog, parallel])
+    counts = record_counts(record, settings.model_copy(update={"channels": Channels()}), [], for_relay=for_relay)
+    if for_relay:
+        counts[len(counts) // 2 :, RECEIVED] = 1
+    return counts
 
 
 def record_counts(record: Record, settings: MeterSettings, warnings: list[str], *, for_relay: bool) -> Ints:
