@@ -55,7 +55,7 @@ def build(board: Board, design: Design, folder: Path) -> Build:
     # The placement alone moves the speed by several per cent, so a near miss is tried again.
     fmax_mhz, utilisation = 0.0, {}
     for seed in _SEEDS:
-        fmax_mhz, utilisation = _place(board, mhz, folder, seed)
+        fmax_mhz, utilisation = _place(board, mhz, folder, seed, family.place_device if is_device else ())
         if not _NEAR_MISS * mhz < fmax_mhz < mhz:
             break
 
@@ -72,8 +72,10 @@ def build(board: Board, design: Design, folder: Path) -> Build:
     )
 
 
-def _place(board: Board, mhz: float, folder: Path, seed: int) -> tuple[float, dict[str, dict[str, int]]]:
-    placer, *options = board.family.place
+def _place(
+    board: Board, mhz: float, folder: Path, seed: int, more: tuple[str, ...]
+) -> tuple[float, dict[str, dict[str, int]]]:
+    placer, *options = *board.family.place, *more
     options += ["--json", "top.json", "--freq", str(mhz), "--seed", str(seed), "--timing-allow-fail"]
     placed = run_tool(placer, [*board.device, *options, "-q", "--log", "timing.log", "--report", "report.json"], folder)
     if placed.returncode:

@@ -15,6 +15,8 @@ class Family:
     """More of them, for a design with single-port memories."""
     place: tuple[str, ...]
     """The place-and-route command, less the device."""
+    place_device: tuple[str, ...]
+    """More options, for a whole device."""
     pack: tuple[str, ...]
     """The command that makes the bitstream, less that file's name."""
     suffix: str
@@ -35,6 +37,7 @@ ICE40 = Family(
     # SPRAM cannot be initialised, and Amaranth gives every memory a content.
     single_port_setup='delete t:$meminit_v2 r:MEMID=*_single_port %i; setattr -set ram_style "huge" m:*_single_port',
     place=("nextpnr-ice40", "--pcf", "top.pcf", "--asc", "top.asc"),
+    place_device=("--placer", "static"),  # on a part so full, the usual placer's wires are a third longer
     pack=("icepack", "top.asc"),
     suffix=".bin",
     preamble=bytes.fromhex("7eaa997e"),
@@ -49,6 +52,7 @@ ECP5 = Family(
     synthesis_setup="",
     single_port_setup="",
     place=("nextpnr-ecp5", "--lpf", "top.lpf", "--textcfg", "top.config"),
+    place_device=(),
     pack=("ecppack", "--compress", "top.config"),
     suffix=".bit",
     preamble=bytes.fromhex("ffffbdb3"),

@@ -1,32 +1,25 @@
 """mho build"""
 
-import tempfile
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 from ...model.errors import InputError
-from ...model.formats import ELEMENTS
-from .. import console
 from ..options import AsJson, CoreName
 
 
-def _elements(text: str) -> frozenset[str]:
-    names = {name.strip().lower().replace("-", "_") for name in text.split(",")} - {"", "none"}
-    if unknown := names - {"all", *ELEMENTS}:
-        raise InputError(f"--elements has no {min(unknown)!r}; it takes all, none, or any of {', '.join(ELEMENTS)}")
-    return frozenset(ELEMENTS if "all" in names else names)
-
-
 def build(
-    board: Annotated[str, typer.Option(metavar="NAME", help="icebreaker or ulx3s.")],
+    board: Annotated[str | None, typer.Option(metavar="NAME", help="icebreaker, upduino, ulx3s or orangecrab.")] = None,
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the bitstream and the tools' logs go.")] = Path(
         "build"
     ),
     design: Annotated[
-        Literal["relay", "meter"], typer.Option(help="The whole relay, or the impedance meter alone.")
+        Literal["relay", "meter", "device"],
+        typer.Option(
+            help="The relay or the impedance meter, which a host feeds with samples; or a device, which is the relay "
+            "with an AD7606 converter, a recorder and self-supervision."
+        ),
     ] = "relay",
     core: CoreName = "fir",
     max_taps: Annotated[int, typer.Option(metavar="NUMBER", help="The longest filter: a power of two.")] = 128,
@@ -40,75 +33,28 @@ def build(
         int | None, typer.Option(metavar="NUMBER", help="Comparators side by side: 1, 2, 3 or 6. More are quicker.")
     ] = None,
     settings: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Refuse to build a relay that cannot run these settings.")
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Refuse to build a relay that cannot run these settings. A device starts up with them."
+        ),
+    ] = None,
+    asic: Annotated[
+        Path | None,
+        typer.Option(metavar="LIBERTY", help="In place of a bitstream, report area and speed on these standard cells."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Build a bitstream, and report its timing and resources. A timing miss fails."""
-    from ...boards import building
-    from ...hw.meter import Meter
-    from ...hw.relay import Relay
-    from ...sim.rtl.latency import meter_latency, relay_latency
-    from ..loading import load_relay_settings
-    from ..outputs import check_outputs, write_bytes
+    from ...boards.building import BOARDS, find_board
+    from ..build_asic import build_for_cells
+    from ..build_board import build_for_board
+    from ..build_choices import choose
 
-    chosen = building.find_board(board)
-    stem = f"{design}-{board.lower()}"
-    bitstream = out / (stem + chosen.family.suffix)
-    check_outputs([bitstream], [])
-    if design == "relay" and core != "fir":
-        raise InputError(
-            f"--core {core} is for --design meter; the relay needs the FIR's turning phasors and its mimic"
-        )
-    if max_taps not in (64, 128, 256, 512, 1024):
-        raise InputError(f"--max-taps should be a power of two from 64 to 1024, not {max_taps}")
-    if design == "meter" and (elements or lanes or settings):
-        raise InputError("--elements, --lanes and --settings are for --design relay")
-    if lanes not in (None, 1, 2, 3, 6):
-        raise InputError(f"--lanes should be 1, 2, 3 or 6, not {lanes}")
-    parameters = replace(chosen.parameters, max_taps=max_taps, lanes=lanes or chosen.parameters.lanes)
-    if elements is not None:
-        parameters = replace(parameters, elements=_elements(elements))
-    elif max_taps > chosen.most_fast_taps:
-        parameters = replace(parameters, elements=parameters.elements - {"fast_zone"})
-    if settings:
-        load_relay_settings(settings, parameters)
-    built = [name for name in ELEMENTS if name in parameters.elements and design == "relay"]
-    instrument = Relay(parameters) if design == "relay" else Meter(parameters, core)
-    latency = relay_latency(parameters) if design == "relay" else meter_latency(parameters, core)
-    with tempfile.TemporaryDirectory() as scratch:
-        result = building.build(chosen, instrument, Path(scratch))
-    for name, log in result.logs.items():
-        write_bytes(out / f"{stem}-{name}", log)
-    if result.bitstream:
-        write_bytes(bitstream, result.bitstream)
-
-    if as_json:
-        timing = {"clock_mhz": chosen.clock_mhz, "fmax_mhz": round(result.fmax_mhz, 2), "latency_cycles": latency}
-        console.emit_json(
-            {
-                "bitstream": str(bitstream) if result.bitstream else None,
-                **timing,
-                "resources": result.resources,
-                "elements": built,
-            }
-        )
-    else:
-        console.say(f"Built {bitstream}" if result.bitstream else "No bitstream", bold=True)
-        rows = [
-            ("Clock", f"{chosen.clock_mhz:g} MHz; the design could run at {result.fmax_mhz:.1f} MHz"),
-            (
-                "Latency",
-                f"{latency} clocks ({latency / chosen.clock_mhz:.2f} microseconds) from a sample to its result",
-            ),
-        ]
-        for name, key in (("Logic", "logic"), ("DSP", "dsp"), ("RAM", "ram")):
-            used, available = result.resources[key]["used"], result.resources[key]["available"]
-            rows.append((name, f"{used} of {available} ({used / available:.0%})"))
-        console.table(rows + [("Elements", ", ".join(built) or "none")] * (design == "relay"))
-    if not result.bitstream:
-        console.error(
-            f"timing is missed: {result.fmax_mhz:.1f} MHz against a clock of {chosen.clock_mhz:g} MHz, so no bitstream "
-            f"was written. The slowest path is in {out / f'{stem}-timing.log'}"
-        )
-        raise typer.Exit(1)
+    if (board is None) == (asic is None):
+        raise InputError(f"give either --board, which takes {', '.join(BOARDS)}, or --asic with a Liberty file")
+    chosen = None if board is None else find_board(board)
+    choice = choose(design, chosen, core=core, max_taps=max_taps, elements=elements, lanes=lanes, settings=settings)
+    if chosen:
+        build_for_board(choice, chosen, out, as_json=as_json)
+    elif asic:
+        build_for_cells(choice, asic, out, as_json=as_json)

@@ -1,9 +1,13 @@
+import os
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from mho.boards import building
+from support import cases
 
 pytestmark = pytest.mark.slow
 
@@ -38,3 +42,33 @@ def test_a_timing_miss_fails_and_gives_no_bitstream(mho, monkeypatch):
     outcome = mho("build", "--board", "icebreaker", "--design", "meter")
     assert outcome.status == 1 and "timing is missed" in outcome.err
     assert not list(Path("build").glob("*.bin"))
+
+
+def test_the_device_fits_a_up5k_with_its_settings(mho):
+    settings = cases.save_settings()
+    outcome = mho("build", "--board", "icebreaker", "--design", "device", "--settings", settings, "--json")
+    said, resources = outcome.json, outcome.json["resources"]
+    assert outcome.status == 0 and "blocked" not in outcome.err
+    assert said["fmax_mhz"] >= said["clock_mhz"] == 24
+    assert (resources["dsp"]["used"], resources["spram"]["used"]) == (8, 4) and "fast_zone" in said["elements"]
+    assert 0 < said["startup"]["words"] <= 512 and said["pins"]["convst"] == "PMOD 2 pin 2"
+    assert ICE40_PREAMBLE in Path(said["bitstream"]).read_bytes()[:200]
+
+
+def test_the_device_fits_an_ecp5_and_says_that_it_has_no_settings(mho):
+    outcome = mho("build", "--board", "orangecrab", "--design", "device")
+    assert outcome.status == 0 and "stays blocked" in outcome.err and "serial adapter" in outcome.err
+    assert "24 MHz; the design could run at" in outcome.out and "AD7606 convst  SCL" in outcome.out
+    assert ECP5_PREAMBLE in Path("build/device-orangecrab.bit").read_bytes()[:200]
+
+
+def test_two_builds_give_the_same_bitstream(tmp_path):
+    """Each has its own folder, and its own order for Python's sets."""
+    bitstreams = []
+    for seed in "12":
+        (folder := tmp_path / seed).mkdir()
+        command = [sys.executable, "-m", "mho.cli", "build", "--board", "upduino", "--design", "meter"]
+        done = subprocess.run(command, cwd=folder, env=os.environ | {"PYTHONHASHSEED": seed}, capture_output=True)
+        assert done.returncode == 0 and b"jumper" in done.stderr and b"never used" not in done.stderr
+        bitstreams.append((folder / "build/meter-upduino.bin").read_bytes())
+    assert bitstreams[0] == bitstreams[1] and ICE40_PREAMBLE in bitstreams[0][:200]

@@ -1,0 +1,82 @@
+"""Turns the options of mho build into a design."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..boards.board import Board
+from ..boards.startup import Startup, fit_startup
+from ..boards.top import Design
+from ..hw.device import Device
+from ..hw.meter import Meter
+from ..hw.relay import Relay
+from ..model.errors import InputError
+from ..model.formats import ELEMENTS, Parameters
+from ..model.meter import MeterCore
+from ..sim.rtl.latency import meter_latency, relay_latency
+from .loading import load_relay_settings
+
+
+@dataclass(frozen=True)
+class Choice:
+    name: str
+    parameters: Parameters
+    core: MeterCore
+    startup: Startup | None
+
+    @property
+    def elements(self) -> list[str]:
+        return [name for name in ELEMENTS if name in self.parameters.elements and self.name != "meter"]
+
+    def design(self) -> Design:
+        if self.name == "device":
+            return Device(self.parameters, self.startup.writes if self.startup else None)
+        return Relay(self.parameters) if self.name == "relay" else Meter(self.parameters, self.core)
+
+    def latency(self) -> int:
+        """A device's is its relay's."""
+        return meter_latency(self.parameters, self.core) if self.name == "meter" else relay_latency(self.parameters)
+
+
+def choose(
+    name: str,
+    board: Board | None,
+    *,
+    core: MeterCore,
+    max_taps: int,
+    elements: str | None,
+    lanes: int | None,
+    settings: Path | None,
+) -> Choice:
+    if name != "meter" and core != "fir":
+        raise InputError(
+            f"--core {core} is for --design meter; the relay needs the FIR's turning phasors and its mimic"
+        )
+    if max_taps not in (64, 128, 256, 512, 1024):
+        raise InputError(f"--max-taps should be a power of two from 64 to 1024, not {max_taps}")
+    if name == "meter" and (elements or lanes or settings):
+        raise InputError("--elements, --lanes and --settings are for --design relay or device")
+    if lanes not in (None, 1, 2, 3, 6):
+        raise InputError(f"--lanes should be 1, 2, 3 or 6, not {lanes}")
+
+    usual = board.parameters if board else Parameters()
+    parameters = replace(usual, max_taps=max_taps, lanes=lanes or (1 if name == "device" else usual.lanes))
+    if elements is not None:
+        parameters = replace(parameters, elements=_elements(elements))
+    elif board and max_taps > board.most_fast_taps:
+        parameters = replace(parameters, elements=parameters.elements - {"fast_zone"})
+
+    startup = None
+    if settings:
+        loaded = load_relay_settings(settings, parameters)
+        try:
+            startup = fit_startup(loaded, parameters, board) if name == "device" else None
+        except InputError as error:
+            raise InputError(f"{settings}: {error}") from None
+    return Choice(name, parameters, core, startup)
+
+
+def _elements(text: str) -> frozenset[str]:
+    names = {name.strip().lower().replace("-", "_") for name in text.split(",")} - {"", "none"}
+    if unknown := names - {"all", *ELEMENTS}:
+        raise InputError(f"--elements has no {min(unknown)!r}; it takes all, none, or any of {', '.join(ELEMENTS)}")
+    return frozenset(ELEMENTS if "all" in names else names)
