@@ -5,6 +5,7 @@ import logging
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from amaranth.lib import wiring
 
@@ -34,8 +35,11 @@ opt_clean -purge
 tee -q -o cells.json stat -json -top top -liberty cells.lib
 write_verilog -noattr -noexpr -simple-lhs top.v
 """
-# Without -p, the flip-flops' outputs would get no buffers, however many cells they drive.
-_ABC_SCRIPT = "strash; &get -n; &st; &dch; &nf; &put; topo; buffer -p; upsize; dnsize; stime -p\n"
+_ABC_SCRIPT = "strash; &get -n; &st; &dch; &nf; &put; topo; buffer; upsize; dnsize; stime -p\n"
+_TRIAL = """
+module gate(input clk, a, b, output reg q); always @(posedge clk) q <= a ^ b; endmodule
+module inverter(input a, output y); assign y = ~a; endmodule
+"""
 _NEEDED = {
     r"\blibrary\s*\(": "is not a Liberty file",
     r"\bcell\s*\(": "has no cells",
@@ -68,8 +72,9 @@ class Mapping:
 
 def map_to_cells(design: wiring.Component, liberty: Path, folder: Path) -> Mapping:
     """Works in `folder`, which should be empty."""
-    _take_library(liberty, folder)
-    files = {"top.il": to_rtlil(design), "top.ys": _SCRIPT, "abc.script": _ABC_SCRIPT, "abc.constr": "set_load 0\n"}
+    # Unless something drives ABC's inputs, it gives no buffers to a flip-flop, however many cells that feeds.
+    constraints = f"set_driving_cell {_take_library(liberty, folder)}\nset_load 0\n"
+    files = {"top.il": to_rtlil(design), "top.ys": _SCRIPT, "abc.script": _ABC_SCRIPT, "abc.constr": constraints}
     for name, text in files.items():
         (folder / name).write_text(text, encoding="utf-8")
     log.info("Mapping to standard cells with Yosys.")
@@ -88,8 +93,8 @@ def map_to_cells(design: wiring.Component, liberty: Path, folder: Path) -> Mappi
     )
 
 
-def _take_library(liberty: Path, folder: Path) -> None:
-    """Tries it on one gate and one flip-flop, so that a fault in it is told from a fault in the design, and soon."""
+def _take_library(liberty: Path, folder: Path) -> str:
+    """Names an inverter of it. A trial on a few cells tells a fault in the library from one in the design, and soon."""
     remedy = "--asic takes a standard-cell library as .lib text, with gates and flip-flops"
     try:
         content = liberty.read_bytes()
@@ -100,22 +105,25 @@ def _take_library(liberty: Path, folder: Path) -> None:
             raise InputError(f"{liberty} {lack}; {remedy}")
     (folder / "cells.lib").write_bytes(content)
 
-    gate = "module top(input clk, a, b, output reg q); always @(posedge clk) q <= a ^ b; endmodule\n"
-    (folder / "trial.v").write_text(gate, encoding="utf-8")
+    (folder / "trial.v").write_text(_TRIAL, encoding="utf-8")
     script = (
         "read_liberty -lib -ignore_miss_func cells.lib; read_verilog trial.v; proc; techmap; "
-        "dfflibmap -liberty cells.lib; abc -liberty cells.lib; select -assert-none t:$_*"
+        "dfflibmap -liberty cells.lib; abc -liberty cells.lib; select -assert-none t:$_*; json -o trial.json inverter"
     )
     trial = run_tool("yosys", ["-q", "-p", script], folder)
     if trial.returncode:
         said = re.search(r"ERROR: (.*)", trial.stdout)
         reason = said[1].rstrip(".") if said else "its gates cannot make every function"
         raise InputError(f"Yosys cannot map to {liberty}: {reason}; {remedy}")
+    return next(iter(_cells(folder / "trial.json", "inverter").values()))["type"]
+
+
+def _cells(path: Path, module: str) -> dict[str, Any]:
+    return json.loads(path.read_text(encoding="utf-8"))["modules"].get(module, {}).get("cells", {})
 
 
 def _memories(path: Path) -> list[Ram]:
-    cells = json.loads(path.read_text(encoding="utf-8"))["modules"].get("top", {}).get("cells", {})
     return [
         Ram(name, *(int(cell["parameters"][key], 2) for key in ("SIZE", "WIDTH", "RD_PORTS")))
-        for name, cell in sorted(cells.items())
+        for name, cell in sorted(_cells(path, "top").items())
     ]

@@ -1,5 +1,6 @@
 """Turns the options of mho build into a design."""
 
+import gc
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from ..hw.relay import Relay
 from ..model.errors import InputError
 from ..model.formats import ELEMENTS, Parameters
 from ..model.meter import MeterCore
+from ..sim.rtl.bench import meter_bench, relay_bench
 from ..sim.rtl.latency import meter_latency, relay_latency
 from .loading import load_relay_settings
 
@@ -34,7 +36,12 @@ class Choice:
 
     def latency(self) -> int:
         """A device's is its relay's."""
-        return meter_latency(self.parameters, self.core) if self.name == "meter" else relay_latency(self.parameters)
+        is_meter = self.name == "meter"
+        clocks = meter_latency(self.parameters, self.core) if is_meter else relay_latency(self.parameters)
+        # A bench from the cache is never elaborated. Kept until exit, it outlives the filter of Amaranth's warning.
+        (meter_bench if is_meter else relay_bench).cache_clear()
+        gc.collect()
+        return clocks
 
 
 def choose(

@@ -44,22 +44,26 @@ def test_a_timing_miss_fails_and_gives_no_bitstream(mho, monkeypatch):
     assert not list(Path("build").glob("*.bin"))
 
 
-def test_the_device_fits_a_up5k_with_its_settings(mho):
-    settings = cases.save_settings()
-    outcome = mho("build", "--board", "icebreaker", "--design", "device", "--settings", settings, "--json")
-    said, resources = outcome.json, outcome.json["resources"]
+@pytest.mark.parametrize(
+    ("board", "multipliers", "spram", "preamble"),
+    [("icebreaker", 8, 4, ICE40_PREAMBLE), ("upduino", 8, 4, ICE40_PREAMBLE), ("orangecrab", 9, 0, ECP5_PREAMBLE)],
+    ids=["icebreaker", "upduino", "orangecrab"],
+)
+def test_the_device_fits_with_its_settings(mho, board, multipliers, spram, preamble):
+    outcome = mho("build", "--board", board, "--design", "device", "--settings", cases.save_settings(), "--json")
+    said, used = outcome.json, {kind: each["used"] for kind, each in outcome.json["resources"].items()}
     assert outcome.status == 0 and "blocked" not in outcome.err
     assert said["fmax_mhz"] >= said["clock_mhz"] == 24
-    assert (resources["dsp"]["used"], resources["spram"]["used"]) == (8, 4) and "fast_zone" in said["elements"]
-    assert 0 < said["startup"]["words"] <= 512 and said["pins"]["convst"] == "PMOD 2 pin 2"
-    assert ICE40_PREAMBLE in Path(said["bitstream"]).read_bytes()[:200]
+    assert (used["dsp"], used.get("spram", 0)) == (multipliers, spram) and "fast_zone" in said["elements"]
+    assert 0 < said["startup"]["words"] <= 512 and "convst" in said["pins"]
+    assert preamble in Path(said["bitstream"]).read_bytes()[:200]
 
 
-def test_the_device_fits_an_ecp5_and_says_that_it_has_no_settings(mho):
-    outcome = mho("build", "--board", "orangecrab", "--design", "device")
-    assert outcome.status == 0 and "stays blocked" in outcome.err and "serial adapter" in outcome.err
-    assert "24 MHz; the design could run at" in outcome.out and "AD7606 convst  SCL" in outcome.out
-    assert ECP5_PREAMBLE in Path("build/device-orangecrab.bit").read_bytes()[:200]
+def test_a_device_without_settings_says_that_it_is_blocked(mho):
+    outcome = mho("build", "--board", "ulx3s", "--design", "device")
+    assert outcome.status == 0 and "stays blocked" in outcome.err
+    assert "24 MHz; the design could run at" in outcome.out and "AD7606 convst  GP26" in outcome.out
+    assert ECP5_PREAMBLE in Path("build/device-ulx3s.bit").read_bytes()[:200]
 
 
 def test_two_builds_give_the_same_bitstream(tmp_path):
