@@ -13,8 +13,8 @@ _RINGING_TRAVELS = 2
 """A line rings with a half period of about twice its travel time, and the count must outlast that."""
 _COUNT_CYCLES, _COUNT_WINDOW_CYCLES, _SUM_WINDOW_CYCLES = 3 / 32, 10 / 32, 23 / 32
 _SUM_PU_CYCLES = 0.625 / 32
-_SMOOTHING_RINGINGS = 0.8
-"""The levels' time constant, in those half periods."""
+_FILTERED_SAMPLES = 0.75
+"""The levels' time constant is that half period, less this much that the anti-alias filter has seen to."""
 SWITCHED_OFF = FastWords(np.zeros((2, len(GAINS))), cycle=32, count=1, count_window=0, total=0, sum_window=1)
 
 
@@ -33,7 +33,7 @@ def design_fast(settings: Settings, volts: float, ohms: float) -> FastWords | No
     unit = PU * 2**SUM_FRACTION / (2 * math.cos(half_step) * settings.system.peak_volts / volts)
     units, mutual = (unit, unit / math.sqrt(3)), (line.z0 - line.z1) / 3
     # The gain on the voltage is a whole number, so that rounding it cannot move the reach.
-    ground, phase = (max(round(each / (1 + _SMOOTHING_RINGINGS * ringing)), 1) for each in units)
+    ground, phase = (max(round(each / (1 + max(ringing - _FILTERED_SAMPLES, 0))), 1) for each in units)
     keeps = [
         max(round((1 - gain / each) * 2**SUM_FRACTION), 0) for gain, each in zip((ground, phase), units, strict=True)
     ]

@@ -109,7 +109,8 @@ def test_a_resistive_fault_behind_the_relay_under_load():
 
 def test_a_long_lines_charging_current_behind_a_weak_source():
     line = {"length_km": 280, "r1_ohm": 8, "x1_ohm": 100, "r0_ohm": 60, "x0_ohm": 330}
-    settings = [cases.settings(line=line | each, system={"current_a": 400}) for each in ({}, {"c1_nf": 2900})]
+    tables = {"system": {"current_a": 400}, "zone": cases.TABLES["zone"][:1]}
+    settings = [cases.settings(line=line | each, **tables) for each in ({}, {"c1_nf": 2900})]
     sources = {"local": {"ratio": 14, "z0_ratio": 2.5}, "remote": {"ratio": 0.5}}
 
     def trips(position, chosen):
