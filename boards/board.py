@@ -55,7 +55,7 @@ class Board:
     scheme: Header
     """Each pole's trip, teleprotection's send, and its input. Only a build that needs them takes them."""
     converter: Header
-    """The AD7606's CS, CONVST, DOUTA, SCLK, BUSY and RESET."""
+    """The AD7606's CS, CONVST, DOUTA, SCLK, BUSY, RESET and DOUTB."""
     leds: Callable[[Module, Any, Value, Value], None]
     """Given the module and the platform, shows any trip, and enabled or healthy."""
     uart: Header | None = None

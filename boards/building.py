@@ -38,19 +38,24 @@ def find_board(name: str) -> Board:
     return BOARDS[name.lower()]
 
 
-def build(board: Board, design: Design, folder: Path) -> Build:
-    """Works in `folder`, which should be empty."""
-    family, mhz, is_device = board.family, clock_mhz(board, design), isinstance(design, Device)
+def synthesise(board: Board, design: Design, folder: Path) -> None:
+    """Leaves the netlist in top.json."""
+    family = board.family
+    setup = [family.synthesis_setup, family.single_port_setup * isinstance(design, Device), family.synthesis_start]
     plan = board.platform().prepare(
-        Top(board, design),
-        synth_opts=family.synthesis_options,
-        script_after_read=family.synthesis_setup + f"\n{family.single_port_setup}" * is_device,
-        emit_src=False,
+        Top(board, design), synth_opts=family.synthesis_options, script_after_read="\n".join(setup), emit_src=False
     )
     plan.extract(folder)
     log.info("Synthesising with Yosys.")
     require(run_tool("yosys", ["-q", "-l", "synthesis.log", "top.ys"], folder))
+    if conflict := re.search(r"Driver-driver conflict.*", (folder / "synthesis.log").read_text(encoding="utf-8")):
+        raise ToolError(f"Yosys made a netlist that cannot be trusted: {conflict[0]}")
 
+
+def build(board: Board, design: Design, folder: Path) -> Build:
+    """Works in `folder`, which should be empty."""
+    family, mhz, is_device = board.family, clock_mhz(board, design), isinstance(design, Device)
+    synthesise(board, design, folder)
     log.info("Placing and routing with nextpnr.")
     # The placement alone moves the speed by several per cent, so a near miss is tried again.
     fmax_mhz, utilisation = 0.0, {}

@@ -13,6 +13,8 @@ class Family:
     """Yosys commands to run first."""
     single_port_setup: str
     """More of them, for a design with single-port memories."""
+    synthesis_start: str
+    """After those, the first steps of synthesis, if `synthesis_options` begin part of the way through."""
     place: tuple[str, ...]
     """The place-and-route command, less the device."""
     place_device: tuple[str, ...]
@@ -32,8 +34,12 @@ class Family:
 
 ICE40 = Family(
     name="iCE40",
-    synthesis_options="-dsp",
+    synthesis_options="-dsp -run map_ram:",
     synthesis_setup="scratchpad -copy abc9.script.flow2 abc9.script",  # 4% fewer look-up tables
+    # Yosys 0.71 lets a block's undefined padding wipe bits of a ROM beside it, so the padding is made zero first.
+    synthesis_start="synth_ice40 -dsp -top top -run :map_ram; "
+    "memory_libmap -lib +/ice40/brams.txt -lib +/ice40/spram.txt -no-auto-huge; "
+    "setundef -zero -params t:$__ICE40_RAM4K_",
     # SPRAM cannot be initialised, and Amaranth gives every memory a content.
     single_port_setup='delete t:$meminit_v2 r:MEMID=*_single_port %i; setattr -set ram_style "huge" m:*_single_port',
     place=("nextpnr-ice40", "--pcf", "top.pcf", "--asc", "top.asc"),
@@ -51,6 +57,7 @@ ECP5 = Family(
     synthesis_options="",
     synthesis_setup="",
     single_port_setup="",
+    synthesis_start="",
     place=("nextpnr-ecp5", "--lpf", "top.lpf", "--textcfg", "top.config"),
     place_device=(),
     pack=("ecppack", "--compress", "top.config"),

@@ -21,6 +21,6 @@ ICEBREAKER = Board(
     most_startup_words=512,
     outputs=Header("1 2 7 8 9 10", ("pmod", 0), "PMOD 1A pin {}".format),
     scheme=Header("1 2 3 4 7", ("pmod", 1), "PMOD 1B pin {}".format),
-    converter=Header("1 2 3 4 7 8", ("pmod", 2), "PMOD 2 pin {}".format),
+    converter=Header("1 2 3 4 7 8 9", ("pmod", 2), "PMOD 2 pin {}".format),
     leds=plain_leds(("led_r", 0), ("led_g", 0)),
 )

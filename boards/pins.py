@@ -12,7 +12,7 @@ from .family import Attributes
 
 OUTPUTS = ("tripped", "healthy", "zone_1", "zone_2", "zone_3", "zone_4")
 SCHEME = ("pole_a", "pole_b", "pole_c", "send", "received")
-CONVERTER = ("cs_n", "convst", "dout", "sclk", "busy", "reset")
+CONVERTER = ("cs_n", "convst", "dout", "sclk", "busy", "reset", "dout_b")
 """In the order of a Pmod's SPI pins."""
 UART = ("rx", "tx")
 
@@ -27,7 +27,8 @@ class Header:
     """Gives a pin's name as a user finds it on the board."""
 
     def labels(self, signals: tuple[str, ...]) -> dict[str, str]:
-        return dict(zip(signals, map(self.label, self.pins.split()), strict=True))
+        """A board that is short of pins leaves out the last signals."""
+        return dict.fromkeys(signals, "none") | dict(zip(signals, map(self.label, self.pins.split()), strict=False))
 
     def request(self, platform: Any, name: str, attributes: Attributes, which: slice = slice(None)) -> Any:
         pins = Pins(" ".join(self.pins.split()[which]), conn=self.connector)

@@ -32,6 +32,6 @@ ULX3S = Board(
     most_startup_words=8192,
     outputs=_header("0+ 1+ 0- 1- 2- 3-"),
     scheme=_header("2+ 3+ 4+ 5+ 6+"),
-    converter=_header("25+ 26+ 27+ 25- 26- 27-"),  # on J2, which has 5 V; nothing else on the board shares these
+    converter=_header("25+ 26+ 27+ 25- 26- 27- 24+"),  # on J2, which has 5 V; nothing else on the board shares these
     leds=plain_leds(("led", 0), ("led", 2)),
 )

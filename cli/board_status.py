@@ -10,6 +10,7 @@ from . import console
 _FAULTS = {
     "silent": "the converter did not answer",
     "stuck": "the converter repeated itself",
+    "garbled": "the converter's two data lines disagreed",
     "overrun": "a sample came before the last was done",
     "damaged_frame": "a frame was damaged, and ignored",
     "rejected": "incomplete settings were refused",

@@ -20,26 +20,27 @@ pins = wiring.Signature(
         "sclk": Out(1, init=1),
         "busy": In(1),
         "dout": In(1),
+        "dout_b": In(1),
     }
 )
-PLACE = data.StructLayout({"phase": 2, "bit": range(SAMPLE_BITS), "channel": 3})
+INPUTS = 8
+PLACE = data.StructLayout({"phase": 2, "bit": range(SAMPLE_BITS), "channel": range(INPUTS + 1)})
 """Within a read. A bit takes four clocks, and its value is there in the last. One more bit's time ends the read."""
 STUCK_REPEATS = 7
 """Less than a sample's worth, so that at most one spoiled sample is ever judged."""
+_AGREEMENT_BITS = 8
 _SIGNATURE_BITS, _SIGNATURE_POLYNOMIAL = 8, 0x1D
 
 
 class Ad7606(Core):
-    """Reads the first `channels` from DOUTA, at a quarter of the clock, OVERSAMPLING times in each sample.
+    """Reads all channels from DOUTA, at a quarter of the clock, OVERSAMPLING times in each sample.
 
     A clock after `tick`, `sample_clocks` must hold a sample's length. `silent` pulses when BUSY has not risen and
     fallen in time, and `stuck` when one conversion after another is the same to the last bit. Both reset it.
+    `garbled` pulses at the end of a read in which DOUTB did not say the same.
     """
 
-    def __init__(self, channels: int) -> None:
-        if not 1 <= channels <= 7:
-            raise ValueError(f"it reads 1 to 7 channels, not {channels}")
-        self._channels = channels
+    def __init__(self) -> None:
         super().__init__(
             {
                 "pins": Out(pins),
@@ -47,7 +48,7 @@ class Ad7606(Core):
                 "place": Out(PLACE),
                 # The converter's reset takes three ticks, so the first conversion begins a sample.
                 "conversion": Out(range(OVERSAMPLING), init=OVERSAMPLING - 3),
-                **{name: Out(1) for name in ("tick", "reading", "value", "ends", "silent", "stuck")},
+                **{name: Out(1) for name in ("tick", "reading", "value", "ends", "silent", "stuck", "garbled")},
             }
         )
 
@@ -55,10 +56,12 @@ class Ad7606(Core):
         m, place, busy = Module(), self.place, Signal()
         m.submodules.busy = cdc.FFSynchronizer(self.pins.busy, busy)
         self._keep_time(m)
-        is_tail, is_idle = place.channel == self._channels, Signal()
+        is_tail, is_idle = place.channel == INPUTS, Signal()
         shifting = self.reading & ~is_tail
         m.d.comb += self.ends.eq(self.reading & is_tail & place.phase.all())
-        self._find_repeats(m, shifting & place.phase.all())
+        has_bit = shifting & place.phase.all()
+        self._find_repeats(m, has_bit)
+        self._compare_lines(m, has_bit)
 
         # The pins are registered, so each follows its state by a clock, and so does the data that comes back.
         resets, starts, count = Signal(), Signal(), place.as_value()
@@ -102,6 +105,21 @@ class Ad7606(Core):
         with m.If(delayed(m, self.tick, reset_less=False)):
             m.d.sync += timer.eq(self.sample_clocks[share:])
             m.d.sync += is_longer.eq(self.conversion < self.sample_clocks[:share])
+
+    def _compare_lines(self, m: Module, has_bit: View) -> None:
+        """One wrong bit can be a current large enough to trip, and the converter sends no check of its own.
+
+        DOUTB gives the same channels, with the two halves swapped. So each half goes by twice, once on each line, and
+        the second time takes out of a ring what the first put in.
+        """
+        lines, is_swapped = Cat(self.value, delayed(m, self.pins.dout_b)), self.place.channel[2]
+        rings = [held(_AGREEMENT_BITS, f"ring_{half}") for half in range(2)]
+        for ring, bit in zip(rings, Mux(is_swapped, lines[::-1], lines), strict=True):
+            with m.If(~self.reading):
+                m.d.sync += ring.eq(0)
+            with m.Elif(has_bit):
+                m.d.sync += ring.eq(ring.rotate_left(1) ^ bit)
+        m.d.comb += self.garbled.eq(self.ends & delayed(m, Cat(rings).any()))
 
     def _find_repeats(self, m: Module, has_bit: View) -> None:
         """A live converter's own noise changes some bit almost every time."""

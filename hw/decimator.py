@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..model.decimator import DROPPED_BITS, OVERSAMPLING, SUM_FRACTION
 from ..model.formats import SAMPLE_BITS
-from .ad7606 import PLACE
+from .ad7606 import INPUTS, PLACE
 from .core import Core, single_port
 from .formats import held, saturate
 from .register_map import CHANNEL_GAINS, CHANNEL_OFFSETS, WORD_BITS
@@ -16,12 +16,16 @@ _SUM_BITS = 2 * SAMPLE_BITS - DROPPED_BITS + OVERSAMPLING.bit_length()
 
 
 class Decimator(Core):
-    """Follows an Ad7606's read. During a sample's last conversion, `valid` pulses with each channel's `word`.
+    """Follows an Ad7606's read. During a sample's last conversion, `valid` pulses with the `word` of each of
+    the first `channels`.
 
     A clock after `fetch`, `setting` must hold the word at `address`.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, channels: int) -> None:
+        if not 1 <= channels < INPUTS:
+            raise ValueError(f"it takes 1 to {INPUTS - 1} channels, not {channels}")
+        self._channels = channels
         super().__init__(
             {
                 "place": In(PLACE),
@@ -37,13 +41,13 @@ class Decimator(Core):
         )
 
     def elaborate(self, platform: Any) -> Module:
-        m, place = Module(), self.place
+        m, place, channel = Module(), self.place, self.place.channel[:-1]
         is_sign, phase = place.bit == 0, [self.reading & (place.phase == each) for each in range(4)]
         # A channel is finished off during the next one's first bit, which is why the offsets lie one place on.
-        finishes = is_sign & place.channel.any()
+        finishes = is_sign & channel.any()
         m.d.comb += [
             self.fetch.eq(phase[2] | (phase[0] & finishes)),
-            self.address.eq(Mux(place.phase[1], CHANNEL_GAINS.base, CHANNEL_OFFSETS.base - 1) | place.channel),
+            self.address.eq(Mux(place.phase[1], CHANNEL_GAINS.base, CHANNEL_OFFSETS.base - 1) | channel),
         ]
 
         product, negates = held(signed(2 * SAMPLE_BITS), "product"), is_sign & self.value
@@ -57,10 +61,8 @@ class Decimator(Core):
         offset = Cat(Const(1 << SUM_FRACTION - 1, SUM_FRACTION), self.setting).as_signed()
         total = Mux(self.conversion == 0, offset, so_far) + product[DROPPED_BITS:].as_signed()
         m.d.comb += [
-            so_far.eq(
-                single_port(m, "sums", _SUM_BITS, 1 << len(place.channel), place.channel, total, phase[1] & finishes)
-            ),
-            self.valid.eq(phase[3] & finishes & self.conversion.all()),
+            so_far.eq(single_port(m, "sums", _SUM_BITS, 1 << len(channel), channel, total, phase[1] & finishes)),
+            self.valid.eq(phase[3] & finishes & self.conversion.all() & (channel <= self._channels)),
             self.word.eq(saturate(so_far[SUM_FRACTION:], SAMPLE_BITS)[0]),
         ]
         return m

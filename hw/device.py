@@ -45,7 +45,7 @@ class Device(Core):
             raise ValueError(f"a device has at most {MOST_ZONES} zones, not {parameters.zones}")
         self.relay = Relay(parameters)
         self.peripheral, self.link = Peripheral(self.relay, startup, checked=True), HostLink(clocks_per_bit)
-        self.converter, self.decimator, self.recorder = Ad7606(self.relay.fir.channels), Decimator(), Recorder()
+        self.converter, self.decimator, self.recorder = Ad7606(), Decimator(self.relay.fir.channels), Recorder()
         super().__init__(
             {
                 "adc": Out(pins),
@@ -102,7 +102,8 @@ class Device(Core):
             recorder.release.eq(clears["event"]),
         ]
 
-        happened = Cat(self.converter.silent, self.converter.stuck, overrun, link.damaged, recorder.missed)
+        converter = self.converter
+        happened = Cat(converter.silent, converter.stuck, converter.garbled, overrun, link.damaged, recorder.missed)
         faults = Signal(len(happened))
         m.d.sync += faults.eq(Mux(clears["faults"], 0, faults) | happened)
         readable = {
@@ -115,7 +116,10 @@ class Device(Core):
         return m
 
     def _convert(self, m: Module, runs: View, overrun: View) -> View:
-        """Whether the samples are bad: from any fault until a whole sample has been made without one."""
+        """Whether the samples are bad: from any fault until a whole sample has been made without one.
+
+        A read ends 128 clocks after its sixth channel, so this is known before the relay's decision.
+        """
         converter, decimator, store = self.converter, self.decimator, self.peripheral.store
         m.submodules.converter, m.submodules.decimator = ResetInserter(~runs)(converter), decimator
         wiring.connect(m, converter.pins, wiring.flipped(self.adc))
@@ -130,7 +134,7 @@ class Device(Core):
             decimator.setting.eq(store.word),
         ]
         is_bad, is_whole = Signal(init=1), Signal()
-        with m.If(converter.silent | converter.stuck | overrun | ~runs):
+        with m.If(converter.silent | converter.stuck | converter.garbled | overrun | ~runs):
             m.d.sync += [is_bad.eq(1), is_whole.eq(0)]
         with m.Elif(converter.ends & (converter.conversion == 0)):
             m.d.sync += is_whole.eq(1)

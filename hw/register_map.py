@@ -191,8 +191,9 @@ SUMMARY = Register(
 COMMAND = Register(0x4008, "Write only. Makes the staged settings the running ones", _flags("apply"))
 FAULTS = Register(
     0x4010,
-    "Device: what has happened since `CLEAR`; whether the samples are bad now; and whether a block has outlasted a restart",
-    _flags("silent stuck overrun damaged_frame missed_event bad_samples wary"),
+    "Device: what has happened since `CLEAR`; whether the samples are bad now; and whether a block has outlasted "
+    "a restart",
+    _flags("silent stuck garbled overrun damaged_frame missed_event bad_samples wary"),
 )
 CLEAR = Register(0x4011, "Device, write only: forgets the faults, or the event", _flags("faults event"))
 SAMPLE = Register(0x4012, "Device, write only: the next channel's count, while `SOURCE` is 1")

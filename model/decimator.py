@@ -21,8 +21,8 @@ DROPPED_BITS = 12
 SUM_FRACTION = GAIN_FRACTION - DROPPED_BITS + OVERSAMPLING.bit_length() - 1
 CLOCK_HZ = 24_000_000
 """A device's, on every board. It is a whole number of samples at 50 Hz and at 60 Hz, with 16, 32 or 64 to a cycle."""
-FEWEST_CLOCKS, MOST_CLOCKS = 600 * OVERSAMPLING, (1 << 16) - 1
-"""For a sample. Converting and reading seven channels takes nearly 600."""
+FEWEST_CLOCKS, MOST_CLOCKS = 640 * OVERSAMPLING, (1 << 16) - 1
+"""For a sample. Converting and reading takes nearly 640."""
 
 
 @dataclass(frozen=True)

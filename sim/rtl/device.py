@@ -32,6 +32,7 @@ class Ailment(enum.IntEnum):
     FROZEN = 3
     ZEROS = 4
     ONES = 5
+    SPIKES = 6
 
 
 @dataclass(frozen=True)

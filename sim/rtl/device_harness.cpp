@@ -17,7 +17,7 @@
 
 namespace {
 
-enum Ailment : uint32_t { NONE, SILENT, BUSY, FROZEN, ZEROS, ONES };
+enum Ailment : uint32_t { NONE, SILENT, BUSY, FROZEN, ZEROS, ONES, SPIKES };
 
 struct Order {
   uint32_t bytes, idle_clocks, ailment, reset_clocks;
@@ -43,11 +43,18 @@ class Converter {
 
   void drive() const {
     top.p_adc____busy.set(ailment == BUSY || (ailment != SILENT && busy_clocks_));
-    const bool value = counts[8 * row_ + bit_ / 16 % 8] >> (15 - bit_ % 16) & 1;
-    top.p_adc____dout.set(ailment == ONES || (ailment != ZEROS && value));
+    top.p_adc____dout.set(output(0));
+    top.p_adc____dout__b.set(output(4));
   }
 
  private:
+  bool output(unsigned first_channel) const {
+    const bool value = counts[8 * row_ + (first_channel + bit_ / 16) % 8] >> (15 - bit_ % 16) & 1;
+    // A spike turns one bit of each read, on one line or on both.
+    const bool spike = ailment == SPIKES && bit_ == report.conversions * 37 % 128 && (!first_channel || bit_ % 3 == 0);
+    return ailment == ONES || (ailment != ZEROS && value != spike);
+  }
+
   void convert() {
     const size_t rows = counts.size() / 8, index = report.conversions++;
     if (ailment != FROZEN) row_ = index < rows ? index : rows - repeated + (index - rows) % repeated;

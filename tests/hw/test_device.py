@@ -68,7 +68,7 @@ def test_full_scale_conversions_saturate_as_the_model_does():
 
 @pytest.mark.parametrize(
     ("ailment", "fault"),
-    [(each, "silent" if each <= Ailment.BUSY else "stuck") for each in Ailment if each],
+    list(zip(list(Ailment)[1:], ["silent", "silent", "stuck", "stuck", "stuck", "garbled"], strict=True)),
 )
 def test_a_sick_converter_blocks_it_until_it_recovers(ailment, fault):
     with device(SETTINGS, cases.load_record()) as (port, host, _):
@@ -100,6 +100,19 @@ def test_a_blown_fuse_is_not_forgotten_when_the_converter_falters():
         port.ailment = Ailment.NONE
         port.wait(0.12)
         assert port.pins.tripped_clocks == 0 and host.status()["wary"] and not port.pins.healthy
+
+
+def test_one_wrong_bit_in_any_conversion_blocks_it():
+    with device(SETTINGS, cases.load_record()) as (port, host, _):
+        for conversion in range(8):
+            port.wait(3 * SAMPLE_S)
+            while port.pins.conversions % 8 != conversion or port.pins.healthy == 0:
+                port.wait(SAMPLE_S / 32)
+            port.wait(SAMPLE_S / 20)
+            port.ailment = Ailment.SPIKES
+            port.wait(SAMPLE_S / 8)
+            port.ailment = Ailment.NONE
+            assert not port.pins.healthy and host.status()["garbled"]
 
 
 def test_a_sample_that_comes_too_soon_is_an_overrun():

@@ -35,7 +35,7 @@ def test_the_sample_clock_is_exact(hz, clocks):
 
 @pytest.mark.parametrize("per_cycle", [4, 128])
 def test_a_rate_that_the_converter_cannot_keep_is_refused(per_cycle):
-    with pytest.raises(InputError, match="367 to 5000 samples/s"):
+    with pytest.raises(InputError, match="367 to 4687 samples/s"):
         design_decimator(cases.settings(sampling={"samples_per_cycle": per_cycle}))
 
 

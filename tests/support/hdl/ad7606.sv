@@ -8,7 +8,8 @@ module ad7606 (
     input cs_n,
     input sclk,
     output logic busy = 0,
-    output logic dout = 1
+    output logic dout = 1,
+    output logic dout_b = 1
 );
   // Where the data sheet has figures for two sets of logic levels, these are the worse.
   localparam longint T_RESET = 50_000;
@@ -21,7 +22,7 @@ module ad7606 (
   localparam longint T18_FIRST_BIT = 23_000, T19_NEXT_BIT = 26_000, T22_HOLD = 7_000;
   localparam longint T_SCLK = 66_667, T_SCLK_PULSE = T_SCLK * 2 / 5;
 
-  // V1 is the highest word, so the bits leave in order.
+  // V1 is the highest word, so the bits leave in order. DOUTB begins at V5.
   logic [127:0] inputs  /*verilator public_flat_rw*/ = 0;
   // In the order of `Rule`, in ad7606.py.
   typedef enum {
@@ -81,8 +82,8 @@ module ad7606 (
       if (!cs_n && last_cs_n) begin
         require(CS_HIGH, since(cs_rose) >= T12_CS_HIGH);
         cs_fell = $time;
-        dout <= !result[127];
-        dout <= #T18_FIRST_BIT result[127];
+        {dout, dout_b} <= ~{result[127], result[63]};
+        {dout, dout_b} <= #T18_FIRST_BIT {result[127], result[63]};
       end
       if (!sclk && last_sclk && !cs_n) begin
         require(CS_TO_SCLK, since(cs_fell) >= T18_FIRST_BIT);
@@ -93,15 +94,15 @@ module ad7606 (
       if (sclk && !last_sclk && !last_cs_n) begin
         require(SCLK_LOW, since(sclk_fell) >= T_SCLK_PULSE);
         sclk_rose = $time;
-        result = result << 1;
+        result = {result[126:0], result[127]};
         if (!cs_n) begin
-          dout <= #T22_HOLD !result[127];
-          dout <= #T19_NEXT_BIT result[127];
+          {dout, dout_b} <= #T22_HOLD ~{result[127], result[63]};
+          {dout, dout_b} <= #T19_NEXT_BIT {result[127], result[63]};
         end
       end
       if (cs_n && !last_cs_n) begin
         cs_rose = $time;
-        dout <= 1;  // it floats, and the FPGA pulls it up
+        {dout, dout_b} <= '1;  // they float, and the FPGA pulls them up
       end
       {last_reset, last_convst, last_cs_n, last_sclk} = {reset, convst, cs_n, sclk};
     end

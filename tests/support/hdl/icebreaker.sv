@@ -7,7 +7,7 @@ module icebreaker;
   wire [5:0] outputs  /*verilator public_flat_rd*/;
   wire reset  /*verilator public_flat_rd*/;
   wire convst  /*verilator public_flat_rd*/;
-  wire cs_n, sclk, busy, dout;
+  wire cs_n, sclk, busy, dout, dout_b;
   wire rx_pin = rx;
 
   ad7606 converter (.*);
@@ -19,6 +19,7 @@ module icebreaker;
       .adc_sclk_0__io(sclk),
       .adc_busy_0__io(busy),
       .adc_dout_0__io(dout),
+      .adc_dout_b_0__io(dout_b),
       .uart_0__rx__io(rx_pin),
       .uart_0__tx__io(tx),
       .outputs_0__io(outputs),
