@@ -39,7 +39,7 @@ UPDUINO = Board(
     most_startup_words=512,
     outputs=Header("2 46 47 45 48 3"),
     scheme=Header("4 44 6 9 11"),
-    converter=Header("23 25 26 27 32 31 37"),  # not 35, which cannot be an input while the PLL runs
+    converter=Header("23 25 26 27 32 31 34"),  # not 35 or 37, which cannot be inputs while the PLL runs
     leds=_leds,
     uart=Header("15 14", label=lambda _: "USB"),
     held_high=Header("16"),  # the UART is on the flash's clock and data pins, so the flash must stay deselected

@@ -29,7 +29,7 @@ def constraints(board, design):
     ("board", "outputs", "scheme", "converter"),
     [
         ("icebreaker", "4 2 3 48 46 44", "43 38 34 31 42", "27 25 21 19 26 23 20"),
-        ("upduino", "2 46 47 45 48 3", "4 44 6 9 11", "23 25 26 27 32 31 37"),
+        ("upduino", "2 46 47 45 48 3", "4 44 6 9 11", "23 25 26 27 32 31 34"),
         ("ulx3s", "B11 A10 C11 A11 B10 C10", "A9 B9 A7 C8 C6", "D14 B13 D13 E14 C13 E13 C16"),
         ("orangecrab", "L4 N3 N4 H4 G4", "A8 H2 J2 N16 N15", "C10 C9 B10 B9 C8 B8 R17"),
     ],
