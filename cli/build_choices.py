@@ -68,7 +68,7 @@ def choose(
     usual = board.parameters if board else Parameters()
     parameters = replace(usual, max_taps=max_taps, lanes=lanes or (1 if name == "device" else usual.lanes))
     if elements is not None:
-        parameters = replace(parameters, elements=_elements(elements))
+        parameters = replace(parameters, elements=named_elements(elements))
     elif board and max_taps > board.most_fast_taps:
         parameters = replace(parameters, elements=parameters.elements - {"fast_zone"})
 
@@ -82,7 +82,7 @@ def choose(
     return Choice(name, parameters, core, startup)
 
 
-def _elements(text: str) -> frozenset[str]:
+def named_elements(text: str) -> frozenset[str]:
     names = {name.strip().lower().replace("-", "_") for name in text.split(",")} - {"", "none"}
     if unknown := names - {"all", *ELEMENTS}:
         raise InputError(f"--elements has no {min(unknown)!r}; it takes all, none, or any of {', '.join(ELEMENTS)}")

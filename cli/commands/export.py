@@ -142,7 +142,7 @@ def _settings_and_build(
 ) -> "tuple[MeterSettings, Parameters]":
     """The smallest standard build that runs the settings, as the options change it."""
     from ...model.design import design_fir, design_relay
-    from ..build_choices import _elements
+    from ..build_choices import named_elements
     from ..example import example_settings
     from ..loading import load_meter_settings, load_relay_settings
 
@@ -154,7 +154,7 @@ def _settings_and_build(
         parameters = design_fir(settings).fitting_parameters()
     parameters = replace(parameters, max_taps=max_taps or parameters.max_taps, lanes=lanes or parameters.lanes)
     if elements is not None:
-        built = _elements(elements)
+        built = named_elements(elements)
         rows = parameters.comparators if built <= BASIC_ELEMENTS else Parameters.full().comparators
         parameters = replace(parameters, elements=built, comparators=rows)
     if not path:

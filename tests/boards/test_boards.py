@@ -85,7 +85,7 @@ def test_start_up_settings_lose_their_note_only_when_they_must(mho):
 
 
 def test_start_up_settings_that_are_too_long_are_refused_before_synthesis(mho):
-    settings = cases.save_settings(sampling={"samples_per_cycle": 96})
+    settings = cases.save_settings(sampling={"samples_per_cycle": 92})
     outcome = mho("build", "--board", "upduino", "--design", "device", "--settings", settings)
     assert outcome.status == 2 and str(settings) in outcome.err and "has room for 512" in outcome.err
     assert "Synthesising" not in outcome.err

@@ -1,8 +1,6 @@
 """The netlist that mho build makes of a device for the iCEBreaker, compiled with Yosys' models of its cells."""
 
-from collections import defaultdict
 from importlib.resources import files
-from unittest import mock
 
 from mho.boards import building
 from mho.boards.icebreaker import ICEBREAKER
@@ -26,9 +24,7 @@ _OPTIONS = ["-DNO_ICE40_DEFAULT_ASSIGNMENTS", "--no-public-flat-rw", "--unroll-c
 
 
 def synthesise(design, folder):
-    with mock.patch.object(building, "_place", return_value=(0.0, defaultdict(dict))):
-        (folder / "timing.log").touch()
-        building.build(ICEBREAKER, design, folder)
+    building.synthesise(ICEBREAKER, design, folder)
     require(run_tool("yosys", ["-q", "-p", _TO_VERILOG], folder))
     return (folder / "netlist.v").read_text(encoding="utf-8")
 
