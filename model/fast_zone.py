@@ -18,7 +18,7 @@ SUM_FRACTION = 11
 LEVEL_BITS = 11
 HISTORY = 64
 """How many samples are kept. It needs two more than a cycle."""
-DISTURBED, DISTURBED_DROP = 160, 64
+DISTURBED, DISTURBED_DROP = 160, 96
 """A change in the voltage, or in the drop, that starts the windows: well over a cycle's slip at 2 Hz off the rating."""
 BACKWARDS = -16
 """A drop that changes the wrong way shows a fault behind the relay."""

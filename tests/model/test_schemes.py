@@ -21,7 +21,7 @@ CHANNEL_S = 0.01
 
 
 @pytest.mark.parametrize("fault", ["AG", "BG", "CG", "AB", "BCG", "ABC"])
-@pytest.mark.parametrize("position", [0.02, 0.7])
+@pytest.mark.parametrize("position", [0.02, 0.66, 0.74])  # either side of where the fast zone gives way
 def test_only_a_single_phase_fault_takes_one_pole(fault, position):
     record = fault_record(fault=fault, position=position)
     assert on_the_rtl(record, SINGLE).trip.poles == (fault[0] if fault in ("AG", "BG", "CG") else "ABC")
