@@ -1,5 +1,7 @@
 import json
 import shlex
+import os
+import signal
 import threading
 from collections import Counter
 from pathlib import Path
@@ -128,8 +130,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_result(mho):
         def kill_one_midway():
             while not finished.wait(0.05) and not lost:
                 if Path("campaign/results.jsonl").exists():
+                    os.kill(cluster.workers[0].pid, signal.SIGKILL)
                     lost.append(len(Path("campaign/results.jsonl").read_text().splitlines()))
-                    cluster.workers[0].process.process.kill()
 
         threading.Thread(target=kill_one_midway).start()
         outcome = mho("campaign", "--cases", 120, "--scheduler", cluster.scheduler_address, "--json")
