@@ -15,6 +15,9 @@ SCHEME = ("pole_a", "pole_b", "pole_c", "send", "received")
 CONVERTER = ("cs_n", "convst", "dout", "sclk", "busy", "reset", "dout_b")
 """In the order of a Pmod's SPI pins."""
 UART = ("rx", "tx")
+WAVE_INPUTS = ("va", "vb", "vc", "ia", "ib", "ic")
+WAVE_OUTPUTS = ("trip", "armed", "internal", "convert", "sclk")
+"""The wave element's, on the pins of CONVERTER and of OUTPUTS."""
 
 
 @dataclass(frozen=True)

@@ -11,21 +11,26 @@ from ..hw.device import Device
 from ..hw.instrument import Instrument
 from ..hw.link import Link
 from ..hw.relay import Relay
+from ..hw.wave.device import WaveDevice
 from ..model.decimator import CLOCK_HZ
 from .board import Board
-from .pins import CONVERTER, OUTPUTS, SCHEME, UART, drive, sense
+from .pins import CONVERTER, OUTPUTS, SCHEME, UART, WAVE_INPUTS, WAVE_OUTPUTS, drive, sense
 
-Design = Instrument | Device
+Design = Instrument | Device | WaveDevice
 BAUD = 1_000_000
 _START_CLOCKS = 1 << 9  # an iCE40's block RAM reads as zeros for some microseconds after configuration
 
 
 def clock_mhz(board: Board, design: Design) -> float:
+    if isinstance(design, WaveDevice):
+        return design.clock_mhz
     return CLOCK_HZ // 1_000_000 if isinstance(design, Device) else board.clock_mhz
 
 
 def pinout(board: Board, design: Design) -> dict[str, str]:
     """Where each of the design's signals is on the board."""
+    if isinstance(design, WaveDevice):
+        return board.converter.labels(WAVE_INPUTS) | board.outputs.labels(WAVE_OUTPUTS)
     return {
         **(board.converter.labels(CONVERTER) if isinstance(design, Device) else {}),
         **board.outputs.labels(OUTPUTS),
@@ -46,6 +51,9 @@ class Top(Elaboratable):
         m, board, design = Module(), self._board, self._design
         plain = board.family.pin_attributes
         self._clock(m, platform)
+        if isinstance(design, WaveDevice):
+            self._wave(m, platform, design)
+            return m
         if isinstance(design, Device):
             inner = m.submodules.device = design
             tripped, healthy = design.tripped, design.healthy
@@ -75,6 +83,17 @@ class Top(Elaboratable):
         m.submodules.lock = cdc.ResetSynchronizer(~locked, domain="starting")
         m.d.starting += waited.eq(waited + ~waited[-1])
         m.d.comb += [starting.clk.eq(sync.clk), sync.rst.eq(~waited[-1])]
+
+    def _wave(self, m: Module, platform: Any, device: WaveDevice) -> None:
+        board, plain = self._board, self._board.family.pin_attributes
+        m.submodules.device = device
+        lines = board.converter.request(platform, "data", plain | board.family.pull_up, slice(len(WAVE_INPUTS)))
+        m.d.comb += device.data.eq(sense(m, lines))
+        outputs = board.outputs.request(platform, "outputs", plain, slice(len(WAVE_OUTPUTS)))
+        drive(m, outputs, Cat(getattr(device, name) for name in WAVE_OUTPUTS))
+        board.leds(m, platform, device.internal, device.armed)
+        if board.held_high:
+            drive(m, board.held_high.request(platform, "held_high", plain), -1)
 
     def _uart(self, m: Module, platform: Any, inner: Link | Device) -> None:
         family = self._board.family

@@ -25,6 +25,7 @@ from .commands import (
     replay,
     simulate,
     study,
+    train,
     verify,
 )
 
@@ -54,6 +55,7 @@ for command in (
     export.export,
 ):
     app.command(command.__name__.removesuffix("_"))(command)
+app.add_typer(train.train, name="train")
 app.add_typer(board.board, name="board")
 
 

@@ -45,7 +45,7 @@ def replay_many(
     records: list[Path], settings: list[Path], run: Callable[[Path], Replay], requested: Requested, as_json: bool
 ) -> int:
     """Returns how many could not be replayed."""
-    each_requested = dict(zip(records, map(requested.for_one_of_many, _labels(records)), strict=True))
+    each_requested = dict(zip(records, map(requested.for_one_of_many, labels(records)), strict=True))
     outputs = [path for each in each_requested.values() for path in each.paths()]
     check_outputs(
         [*outputs, *filter(None, [requested.report])],
@@ -80,7 +80,7 @@ def replay_many(
     return sum(row["error"] is not None for row in rows)
 
 
-def _labels(records: list[Path]) -> list[str]:
+def labels(records: list[Path]) -> list[str]:
     """Each record's name. Those that would clash are numbered by their place in the list."""
     stems = [path.stem[:120] for path in records]
     counts = Counter(map(str.casefold, stems))

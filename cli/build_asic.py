@@ -47,7 +47,7 @@ def build_for_cells(choice: Choice, liberty: Path, out: Path, *, as_json: bool) 
         ("Critical path", timing),
         ("Latency", f"{latency} clocks"),
     ]
-    console.table(rows + [("Elements", ", ".join(choice.elements) or "none")] * (choice.name != "meter"))
+    console.table(rows + [("Elements", ", ".join(choice.elements) or "none")] * (choice.name in ("relay", "device")))
     console.say(f"RAM, which is in neither the area nor the path: {memory_bits:,} bits", bold=True)
     console.table(
         (ram.name, f"{ram.words} x {ram.bits}", f"{ram.read_ports} read ports" * (ram.read_ports > 1))

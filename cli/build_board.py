@@ -9,6 +9,7 @@ from ..boards import building
 from ..boards.board import Board
 from ..boards.pins import CONVERTER
 from ..boards.top import clock_mhz, pinout
+from ..model.wave.design import design_wave
 from . import console
 from .build_choices import Choice
 from .outputs import check_outputs, write_bytes
@@ -40,6 +41,7 @@ def build_for_board(choice: Choice, board: Board, out: Path, *, as_json: bool) -
                 "resources": result.resources,
                 "elements": choice.elements,
                 **({"startup": startup, "pins": pins} if is_device else {}),
+                **({"pins": pins} if choice.wave else {}),
             }
         )
     else:
@@ -52,14 +54,19 @@ def build_for_board(choice: Choice, board: Board, out: Path, *, as_json: bool) -
         for key, amount in result.resources.items():
             used, available = amount["used"], amount["available"]
             rows.append((_RESOURCES[key], f"{used} of {available} ({used / available:.0%})"))
-        rows += [("Elements", ", ".join(choice.elements) or "none")] * (choice.name != "meter")
+        rows += [("Elements", ", ".join(choice.elements) or "none")] * (choice.name in ("relay", "device"))
+        if choice.wave:
+            scale = design_wave(choice.wave).scale
+            rows.append(("Counts", f"{scale.volts:.6g} V and {scale.amps:.6g} A, primary"))
         if choice.startup:
             brief = "; a host reads back their scales, but not the whole file" * choice.startup.is_brief
             rows.append(("Settings", f"built in, {choice.startup.words} words of {board.most_startup_words}{brief}"))
         console.table(rows)
-        if is_device and result.bitstream:
+        if (is_device or choice.wave) and result.bitstream:
             console.say("Pins", bold=True)
-            console.table((f"AD7606 {name}" if name in CONVERTER else name, pin) for name, pin in pins.items())
+            console.table(
+                (f"AD7606 {name}" if is_device and name in CONVERTER else name, pin) for name, pin in pins.items()
+            )
     if not result.bitstream:
         console.error(
             f"timing is missed: {result.fmax_mhz:.1f} MHz against a clock of {mhz:g} MHz, so no bitstream "

@@ -9,13 +9,39 @@ from ..model.errors import InputError
 from ..model.formats import Parameters
 from ..model.schema import load_toml
 from ..model.settings import MeterSettings, Settings, load_settings
+from ..model.wave.design import design_wave, stale_training, trained_planes
+from . import console
 
 
 def load_relay_settings(path: Path, parameters: Parameters | None = None, *, is_float: bool = False) -> Settings:
     settings = load_settings(path)
-    with _naming(path):
+    with naming(path):
         design = design_relay(settings)
         design.quantise(parameters or design.fitting_parameters(), only_to_check=is_float)
+    return settings
+
+
+def runs_waves(path: Path, settings: Settings, design: str | None, board: str | None = None) -> bool:
+    """Whether the wave element is what runs. If so it is checked here, and if not, leaving it out may need a word."""
+    if design == "relay" or not (design or settings.wave.trained or settings.wave.trip):
+        warn_of_waves(path, settings)
+        return False
+    if board:
+        raise InputError("--board chooses a build of the distance relay; add --design relay, or leave it out")
+    with naming(path):
+        design_wave(settings).quantise(trained_planes(settings))
+    return True
+
+
+def warn_of_waves(path: Path, settings: MeterSettings) -> None:
+    if settings.wave.trip:
+        console.warn([f"{path} lets the wave element trip, but that is a design of its own, and is left out here."])
+
+
+def load_wave_settings(path: Path) -> Settings:
+    settings = load_settings(path)
+    runs_waves(path, settings, "wave")
+    console.warn(stale_training(settings))
     return settings
 
 
@@ -29,14 +55,14 @@ def board_parameters(name: str | None) -> Parameters | None:
 
 def load_meter_settings(path: Path) -> MeterSettings:
     settings = load_toml(MeterSettings, path)
-    with _naming(path):
+    with naming(path):
         design = design_fir(settings)
         design.quantise(design.fitting_parameters())
     return settings
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def naming(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:

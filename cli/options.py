@@ -49,6 +49,14 @@ BoardName = Annotated[
         "--board", metavar="NAME", help="Run this board's default build, and refuse settings that it cannot hold."
     ),
 ]
+DesignName = Annotated[
+    Literal["relay", "wave"] | None,
+    typer.Option(
+        "--design",
+        help="The distance relay, or the travelling-wave element. The default is the wave element if the settings "
+        "have trained it.",
+    ),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
 TracePath = Annotated[
     Path | None, typer.Option("--trace", metavar="FILE", help="Write each sample's phasors and impedances as CSV.")

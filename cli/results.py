@@ -1,5 +1,6 @@
 """The files that a replay can write."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
@@ -47,15 +48,15 @@ class Requested:
         changes = {name: path.parent / f"{path.stem}-{label}{path.suffix}" for name, path in paths.items()}
         return replace(self, **(changes | {"figures": self.figures and self.figures / label}))
 
-    def paths(self) -> list[Path]:
+    def paths(self, chart_names: Sequence[str] = CHART_NAMES) -> list[Path]:
         return [
             *filter(None, (self.trace, self.vcd, self.report)),
             *(comtrade_paths(self.out) if self.out else []),
-            *self._figure_paths(),
+            *self.figure_paths(chart_names),
         ]
 
-    def _figure_paths(self) -> list[Path]:
-        return [self.figures / f"{name}.{self.figure_format}" for name in CHART_NAMES] if self.figures else []
+    def figure_paths(self, chart_names: Sequence[str]) -> list[Path]:
+        return [self.figures / f"{name}.{self.figure_format}" for name in chart_names] if self.figures else []
 
     def write(self, result: Replay) -> None:
         at_s = self._phasor_time_s(result)
@@ -75,7 +76,7 @@ class Requested:
         if self.figures:
             from .report.printed import picture
 
-            for path, chart in zip(self._figure_paths(), all_charts(result, at_s), strict=True):
+            for path, chart in zip(self.figure_paths(CHART_NAMES), all_charts(result, at_s), strict=True):
                 write_bytes(path, picture(chart, self.figure_format))
 
     def _phasor_time_s(self, result: Replay) -> float:

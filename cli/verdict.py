@@ -12,7 +12,7 @@ from ..sim.replaying import Replay
 from ..sim.status import status_signals
 
 _CAUSES = {"switch-onto-fault": " on closing onto a fault", "teleprotection": " by teleprotection"}
-_ENGINES = {
+ENGINES = {
     "rtl": "rtl (the hardware, simulated)",
     "fixed": "fixed (the bit-true model)",
     "float": "float (the reference model)",
@@ -75,7 +75,7 @@ def facts(result: Replay) -> list[tuple[str, str]]:
     if later := result.trace.trips()[1:]:
         listed = ", ".join(f"zone {each.zone} at {each.time_s:.4f} s" for each in later[:5])
         rows.append(("Trips again", listed + f", and {len(later) - 5} more times" * (len(later) > 5)))
-    return [*rows, ("Channels", channel_text(result.inputs)), ("Engine", _ENGINES[result.engine])]
+    return [*rows, ("Channels", channel_text(result.inputs)), ("Engine", ENGINES[result.engine])]
 
 
 def distance(result: Replay) -> str:

@@ -12,8 +12,13 @@ from mho.model.element_settings import Element
 from mho.model.schema import tables
 from mho.model.settings import Settings
 from mho.sim.faults.scenario import Scenario
+from mho.sim.waves.scenario import WaveScenario
 
-SCHEMAS: dict[str, type[BaseModel]] = {"settings.md": Settings, "simulator.md": Scenario}
+SCHEMAS: dict[str, type[BaseModel]] = {
+    "settings.md": Settings,
+    "simulator.md": Scenario,
+    "wave-simulator.md": WaveScenario,
+}
 PAGES = (*SCHEMAS, "registers.md")
 _MARK = "<!-- generated: make docs -->\n"
 

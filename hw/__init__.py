@@ -7,5 +7,16 @@ from .peripheral import Peripheral
 from .registers import register_writes
 from .relay import Relay
 from .toolchain import to_verilog
+from .wave.element import WaveElement, wave_writes
 
-__all__ = ["Device", "Meter", "Peripheral", "Relay", "device_writes", "register_writes", "to_verilog"]
+__all__ = [
+    "Device",
+    "Meter",
+    "Peripheral",
+    "Relay",
+    "WaveElement",
+    "device_writes",
+    "register_writes",
+    "to_verilog",
+    "wave_writes",
+]

@@ -21,7 +21,9 @@ DECISION = data.StructLayout({"pickup": 8, "trip": 8})
 PAIR = data.StructLayout({"v": _COUNT, "i": _COUNT})
 SAMPLES = data.StructLayout(_CHANNELS)
 SAMPLES_WITH_EXTRAS = data.FlexibleLayout(128, dict(data.StructLayout(_CHANNELS | {"parallel": _COUNT, "received": 1})))
-RESULTS: dict[str, data.Layout] = {"decision": DECISION, "impedance": IMPEDANCE, "phasors": PHASOR}
+_VERDICT = {"first": _PART, "second": _PART, "point": 4, "kind": 4, "mode": 1, "armed": 1, "internal": 1, "trip": 1}
+VERDICT = data.FlexibleLayout(64, dict(data.StructLayout(_VERDICT)))
+RESULTS: dict[str, data.Layout] = {"decision": DECISION, "impedance": IMPEDANCE, "phasors": PHASOR, "verdict": VERDICT}
 
 
 def matched(payload: View, tdata: View) -> Iterator[tuple[View, View]]:

@@ -3,6 +3,7 @@
 import json
 import zlib
 from collections.abc import Sequence
+from typing import Any
 
 from ..model.decimator import design_decimator
 from ..model.errors import InputError
@@ -14,6 +15,7 @@ from .registers import register_writes
 
 NOTE_WORDS = 0x0400 - NOTES.base
 _MOST_NOTE_BYTES = 1 << 20
+_LEFT_OUT: Any = {"filter": {"taps_file"}, "wave": True}
 _SCALES = {"system", "sampling", "converter"}
 
 
@@ -35,9 +37,7 @@ def device_writes(
 
 
 def _note(settings: Settings, tables: set[str] | None) -> list[int]:
-    content = settings.model_dump(
-        mode="json", include=tables, exclude={"filter": {"taps_file"}}, exclude_unset=True, exclude_none=True
-    )
+    content = settings.model_dump(mode="json", include=tables, exclude=_LEFT_OUT, exclude_unset=True, exclude_none=True)
     packed = zlib.compress(json.dumps(content, separators=(",", ":"), sort_keys=True).encode(), 9)
     return [len(packed), *(int.from_bytes(packed[start : start + 2], "little") for start in range(0, len(packed), 2))]
 

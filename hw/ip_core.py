@@ -11,20 +11,23 @@ from amaranth.lib.wiring import In, Out
 from ..model.formats import Parameters
 from . import axi_stream
 from .axi import AxiLite
+from .bare_peripheral import fir_peripheral, wave_peripheral
 from .core import Core, fires
 from .divider import Divider
-from .fir_peripheral import FirPeripheral
 from .formats import View
 from .meter import Meter
 from .peripheral import Peripheral
 from .register_map import Write
 from .relay import Relay
+from .wave.element import LEVELS
 from .wishbone import Wishbone
 
-Design = Literal["relay", "meter", "fir", "divider"]
+Design = Literal["relay", "meter", "wave", "fir", "divider"]
 Bus = Literal["axi", "wishbone"]
 
-_LEVELS = {"block_in": "block", "healthy": "healthy", "trip": "trip", "status": "status"}
+_LEVELS = {"block_in": "block", "healthy": "healthy", "trip": "trip", "status": "status"} | {
+    name: name for name in LEVELS
+}
 """Each plain pin's name outside and inside. `block` is a reserved word in VHDL."""
 
 
@@ -52,15 +55,17 @@ class IpCore(Core):
             self._inner, packets = Divider(parameters), {"impedance": 1}
             self.source = AxiStream("operands", "s_axis_operands", axi_stream.PHASOR)
         else:
-            if design == "fir":
-                self._inner = FirPeripheral(parameters)
+            if design in ("fir", "wave"):
+                self._inner = fir_peripheral(parameters) if design == "fir" else wave_peripheral()
             else:
                 self._inner = Peripheral((Relay if design == "relay" else Meter)(parameters), startup)
             instrument = self._inner.instrument
             packets = {name: instrument.stages[name][1] for name in instrument.outputs}
             has_extras = any(port is not None for port in instrument.extras.values())
             layout = axi_stream.SAMPLES_WITH_EXTRAS if has_extras else axi_stream.SAMPLES
-            self.source = AxiStream("samples", "s_axis_samples", layout if design == "relay" else axi_stream.PAIR)
+            self.source = AxiStream(
+                "samples", "s_axis_samples", layout if design in ("relay", "wave") else axi_stream.PAIR
+            )
         self.results = [
             AxiStream(name, f"m_axis_{name}", axi_stream.RESULTS[name], packet) for name, packet in packets.items()
         ]

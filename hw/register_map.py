@@ -124,6 +124,8 @@ ADAPTER_BITS = {
     "settle": SHORT_TIMER_BITS,
     "refresh": TIMER_BITS,
 }
+WAVE_GAINS = ("voltage_1", "voltage_2", "current_1", "current_2")
+WAVE_BITS = dict.fromkeys((*WAVE_GAINS, "threshold", "hysteresis"), 15) | {"point_samples": 11, "hold": 16, "trips": 1}
 
 
 CONTROL = Register(0x0000, "On a bare core, 1 runs and 0 stops. A peripheral does this itself")
@@ -156,6 +158,11 @@ COEFFICIENTS = Block(0x0100, "Signed, with 13 bits of fraction", COEFFICIENT_NAM
 CHANNEL_GAINS = Block(0x0120, "Device: each converter channel's, signed, with 14 bits of fraction")
 CHANNEL_OFFSETS = Block(0x0129, "Device: signed counts, added after the gain")
 SAMPLE_CLOCKS = Register(0x0130, "Device: clocks from one sample to the next")
+WAVE = Block(
+    0x0140,
+    "Wave element: four gains with 14 bits of fraction, two levels in counts, two times in samples, and 1 to trip",
+    WAVE_BITS,
+)
 COMPARATOR_ZONES = Block(
     0x0200,
     "For each row: the zone that it bounds, or after those a swing box; whether it refers to the memory, I, V or the "
@@ -169,6 +176,11 @@ GROUND_GAINS = Block(0x1000, "Four for each row: its gains on V (re, im) and I (
 PHASE_GAINS = Block(0x1100, "The same for phase loops")
 VOLTAGE_TAPS = Block(0x2000, "Two for each tap (re, im), newest first")
 CURRENT_TAPS = Block(0x2800, "The same for the currents")
+WAVE_PLANES = Block(
+    0x3000,
+    "Wave element: for each of two components and 16 points on the wave, 32 words: 25 weights, the centre, the "
+    "border's coefficient, and a share of its offset. Signed, with 11 bits of fraction",
+)
 
 IDENTITY = Register(0x4000, f"Reads 0x{MHO:04x}")
 VERSION = Register(0x4001, f"Of this map: {MAP_VERSION}")

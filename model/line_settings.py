@@ -7,6 +7,7 @@ from pydantic import Field
 
 from .schema import Table, upper_case
 
+LIGHT_KM_US = 0.299792458
 _C0_OVER_C1 = 0.65
 
 

@@ -11,6 +11,7 @@ from .formats import ELEMENTS
 from .frontend import AnalogueFilter
 from .line_settings import Line, System
 from .schema import Table, load_toml, lower_case
+from .wave.settings import Wave
 from .zone_settings import Zone
 
 __all__ = ["Channels", "Line", "MeterSettings", "Settings", "System", "Zone", "load_settings"]
@@ -142,6 +143,9 @@ class MeterSettings(Table):
     teleprotection: elements.Teleprotection = elements.Teleprotection(enabled=False)
     adaptive: elements.Adaptive = Field(
         default=elements.Adaptive(), description="For quadrilateral zones that have `adaptive = true`."
+    )
+    wave: Wave = Field(
+        default=Wave(), description="For the [travelling-wave element](waves.md), and to locate by waves."
     )
 
     @property

@@ -10,8 +10,24 @@ if TYPE_CHECKING:
     from .records.reading import read_record
     from .replaying import replay
     from .verifying import verify
+    from .waves.replaying import replay_wave, verify_wave
+    from .waves.scenario import WaveScenario
+    from .waves.simulation import simulate_waves
+    from .waves.training import train_wave
 
-__all__ = ["Scenario", "load_scenario", "read_record", "replay", "simulate", "verify"]
+__all__ = [
+    "Scenario",
+    "WaveScenario",
+    "load_scenario",
+    "read_record",
+    "replay",
+    "replay_wave",
+    "simulate",
+    "simulate_waves",
+    "train_wave",
+    "verify",
+    "verify_wave",
+]
 __getattr__ = exports(
     __name__,
     {
@@ -20,5 +36,9 @@ __getattr__ = exports(
         "records.reading": ["read_record"],
         "replaying": ["replay"],
         "verifying": ["verify"],
+        "waves.replaying": ["replay_wave", "verify_wave"],
+        "waves.scenario": ["WaveScenario"],
+        "waves.simulation": ["simulate_waves"],
+        "waves.training": ["train_wave"],
     },
 )

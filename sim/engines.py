@@ -32,7 +32,7 @@ def run_relay(
     engine: Engine, counts: Ints, design: RelayDesign, parameters: Parameters, *, every_stage: bool = False
 ) -> RelayOutput:
     # Every engine refuses what the hardware cannot hold, so that a study in float can be built.
-    words = design.quantise(parameters, only_to_check=_checked(engine) == "float")
+    words = design.quantise(parameters, only_to_check=checked_engine(engine) == "float")
     if engine == "float":
         return RelayOutput(*relay_float(counts, design))
     if engine == "fixed":
@@ -45,7 +45,7 @@ def run_meter(engine: Engine, counts: Ints, settings: MeterSettings, core: Meter
     design = design_fir(settings)
     parameters = design.fitting_parameters()
     words = meter_words(settings, core, parameters)
-    if _checked(engine) == "float":
+    if checked_engine(engine) == "float":
         return meter_float(counts, design)
     if engine == "fixed":
         stages = meter_fixed(counts, words, parameters, core)
@@ -72,7 +72,7 @@ def relay_rtl(
     return relay_bench(parameters).run(relay_writes(words), counts, watch)
 
 
-def _checked(engine: Engine) -> Engine:
+def checked_engine(engine: Engine) -> Engine:
     if engine not in get_args(Engine):
         raise InputError(f"the engine should be rtl, fixed or float, not {engine!r}")
     return engine

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.formats import Complexes
+from ..model.line_settings import LIGHT_KM_US
 from ..model.loops import loop_quantities, phase_turns
 from ..model.settings import Line
 from .phasors import sequences
 
-_LIGHT_KM_S = 299_792.458
 _SEARCHED = np.linspace(-0.1, 1.1, 241)
 
 
@@ -75,7 +75,7 @@ def charging(local: Window, remote: Window, line: Line, frequency_hz: float) -> 
         )
         susceptance = float(2 * (line.x1_ohm * through - taken) / (abs(v1) ** 2 + abs(v2) ** 2))
     # On a short line this is a small difference of measured powers, so it is held to what an overhead line can have.
-    overhead = (2 * np.pi * frequency_hz * line.length_km / _LIGHT_KM_S) ** 2 / line.x1_ohm
+    overhead = (2 * np.pi * frequency_hz * line.length_km / (1e6 * LIGHT_KM_US)) ** 2 / line.x1_ohm
     return min(max(susceptance, 0.0), 1.3 * overhead)
 
 

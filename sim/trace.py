@@ -14,7 +14,7 @@ class Trip:
     zone: int
     time_s: float
     cause: str = "zone"
-    """Or "fast-zone", "switch-onto-fault" or "teleprotection"."""
+    """Or "fast-zone", "switch-onto-fault", "teleprotection" or "wave"."""
     poles: str = "ABC"
 
 

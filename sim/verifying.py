@@ -22,7 +22,8 @@ class Verification:
     first_s: float | None
     """When the first difference is."""
     warnings: list[str]
-    parameters: Parameters
+    parameters: Parameters | None
+    """The wave element has none."""
 
 
 def verify(record: Record, settings: Settings, parameters: Parameters | None = None) -> Verification:
@@ -40,8 +41,10 @@ def verify(record: Record, settings: Settings, parameters: Parameters | None = N
     )
 
 
-def item_name(stage: str, item: int, parameters: Parameters) -> str:
+def item_name(stage: str, item: int, parameters: Parameters | None) -> str:
     """Empty for a stream that has one item per sample."""
+    if parameters is None:
+        return ""
     operands = ["voltage", "current", "polarising voltage", *["tilt"] * ("adaptive" in parameters.elements)]
     names = {
         "phasors": (*CHANNELS, "3I0 parallel"),

@@ -7,7 +7,7 @@ import pytest
 
 from mho.model.schema import validate
 from mho.model.settings import Settings
-from mho.sim import Scenario, replay
+from mho.sim import Scenario, WaveScenario, replay
 from support import cases
 
 ROOT = Path(__file__).parents[1]
@@ -32,7 +32,13 @@ def test_the_references_are_those_of_the_schemas():
 
 
 @pytest.mark.parametrize(
-    ("page", "schema"), [("settings.md", Settings), ("setting-a-line.md", Settings), ("simulator.md", Scenario)]
+    ("page", "schema"),
+    [
+        ("settings.md", Settings),
+        ("setting-a-line.md", Settings),
+        ("simulator.md", Scenario),
+        ("wave-simulator.md", WaveScenario),
+    ],
 )
 def test_the_first_example_is_valid(page, schema):
     assert validate(schema, tomllib.loads(blocks(page, "toml")[0]), "the example").line.length_km > 0

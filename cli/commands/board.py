@@ -222,9 +222,11 @@ def clear(port: PortName) -> None:
 
 
 def _fitting(path: Path, host: "Host") -> "Settings":
-    from ..loading import load_relay_settings
+    from ..loading import load_relay_settings, warn_of_waves
 
-    return load_relay_settings(path, host.parameters)
+    settings = load_relay_settings(path, host.parameters)
+    warn_of_waves(path, settings)
+    return settings
 
 
 def _report(host: "Host", as_json: bool) -> None:

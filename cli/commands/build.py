@@ -15,10 +15,10 @@ def build(
         "build"
     ),
     design: Annotated[
-        Literal["relay", "meter", "device"],
+        Literal["relay", "meter", "device", "wave"],
         typer.Option(
-            help="The relay or the impedance meter, which a host feeds with samples; or a device, which is the relay "
-            "with an AD7606 converter, a recorder and self-supervision."
+            help="The relay or the impedance meter, which a host feeds with samples; a device, which is the relay "
+            "with an AD7606 converter, a recorder and self-supervision; or the travelling-wave element, for an ECP5."
         ),
     ] = "relay",
     core: CoreName = "fir",
@@ -35,7 +35,9 @@ def build(
     settings: Annotated[
         Path | None,
         typer.Option(
-            metavar="FILE", help="Refuse to build a relay that cannot run these settings. A device starts up with them."
+            metavar="FILE",
+            help="Refuse to build a relay that cannot run these settings. A device and the wave element start up with "
+            "them.",
         ),
     ] = None,
     asic: Annotated[

@@ -20,7 +20,7 @@ _TAKEN_BY = {
     "--elements": ("relay",),
     "--lanes": ("relay",),
     "--startup": ("relay", "meter"),
-    "--bus": ("relay", "meter", "fir"),
+    "--bus": ("relay", "meter", "wave", "fir"),
     "--max-taps": ("relay", "meter", "fir"),
 }
 _BUS_NAMES = {"axi": "AXI4-Lite", "wishbone": "Wishbone", None: "none"}
@@ -29,7 +29,8 @@ _BUS_NAMES = {"axi": "AXI4-Lite", "wishbone": "Wishbone", None: "none"}
 def export(
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the files go: a folder for each export.")],
     design: Annotated[
-        Literal["relay", "meter", "fir", "divider"], typer.Option(help="The relay, the meter, or one core.")
+        Literal["relay", "meter", "wave", "fir", "divider"],
+        typer.Option(help="The relay, the meter, the travelling-wave element, or one core."),
     ] = "relay",
     bus: Annotated[
         Literal["axi", "wishbone"] | None, typer.Option(help="The register port. The default is AXI4-Lite.")
@@ -61,6 +62,7 @@ def export(
 ) -> None:
     """Write Verilog for other flows, with a C header, test vectors and a bench that needs no Python."""
     from ...hw.ip_core import IpCore
+    from ...model.settings import Settings
     from ...sim.export import files, stimulus, vectors
     from ...sim.records.reading import read_record, record_files
     from ..loading import settings_files
@@ -75,8 +77,10 @@ def export(
     chosen, parameters = _settings_and_build(design, settings, max_taps, elements, lanes)
 
     warnings: list[str] = []
-    if record:
-        loaded = read_record(record, encoding=encoding, rate_hz=rate)
+    loaded = read_record(record, encoding=encoding, rate_hz=rate) if record else None
+    if design == "wave" and isinstance(chosen, Settings):
+        counts = stimulus.wave_counts(loaded, chosen, warnings)
+    elif loaded:
         counts = stimulus.record_counts(loaded, chosen, warnings, for_relay=design == "relay")
     else:
         counts = stimulus.example_counts(chosen, for_relay=design == "relay")
@@ -102,7 +106,9 @@ def export(
     rows = [("Registers", f"{_BUS_NAMES[core.bus]}, in {paths['header']}")] if core.bus else []
     rows += [("Settings", f"{settings}, {'built in and ' * startup}in the header")] * bool(settings and core.bus)
     rows += [("Elements", ", ".join(built) or "none")] * (design == "relay")
-    origin = record or ("a simulated AG fault" + " with the demo's settings" * (not settings))
+    origin = record or (
+        "a simulated AG fault" + f" with the {'paper' if design == 'wave' else 'demo'}'s settings" * (not settings)
+    )
     console.table([*rows, ("Vectors", f"{len(counts):,} samples, from {origin}")])
     console.say(f"\n{paths['readme']} describes the ports. To run the bench:")
     console.say(f"  make -C {shlex.quote(str(out))} icarus    # or verilator")
@@ -142,10 +148,13 @@ def _settings_and_build(
 ) -> "tuple[MeterSettings, Parameters]":
     """The smallest standard build that runs the settings, as the options change it."""
     from ...model.design import design_fir, design_relay
+    from ...sim.waves.examples import example_wave_settings
     from ..build_choices import named_elements
     from ..example import example_settings
-    from ..loading import load_meter_settings, load_relay_settings
+    from ..loading import load_meter_settings, load_relay_settings, load_wave_settings, warn_of_waves
 
+    if design == "wave":
+        return load_wave_settings(path) if path else example_wave_settings(), Parameters()
     if design == "relay":
         settings = load_relay_settings(path) if path else example_settings()
         parameters = design_relay(settings).fitting_parameters()
@@ -162,6 +171,7 @@ def _settings_and_build(
         off = {name: getattr(settings, name).model_copy(update={"enabled": False}) for name in lacking}
         return settings.model_copy(update=off), parameters
     if design == "relay":
+        warn_of_waves(path, settings)
         return load_relay_settings(path, parameters), parameters
     if (needed := design_fir(settings).taps.shape[1]) > parameters.max_taps:
         raise InputError(f"{path}: the filter needs {needed} taps, and --max-taps is {parameters.max_taps}")

@@ -21,7 +21,10 @@ def locate(
     remote_settings: Annotated[
         Path | None, typer.Option(metavar="FILE", help="That end's settings. The default is this end's.")
     ] = None,
-    method: Annotated[Literal["impedance"], typer.Option(help="From power-frequency phasors.")] = "impedance",
+    method: Annotated[
+        Literal["impedance", "wave"],
+        typer.Option(help="From power-frequency phasors, or from travelling waves in records of 1 MHz or more."),
+    ] = "impedance",
     encoding: Encoding = None,
     rate: Rate = None,
     as_json: AsJson = False,
@@ -29,6 +32,7 @@ def locate(
     """Say where a fault is, from one end of the line or from both, and how far to trust that."""
     from ...sim import locating
     from ...sim.records.reading import read_record
+    from ...sim.waves.locating import locate_by_waves
     from ..loading import load_relay_settings
 
     if remote_settings and not remote:
@@ -39,7 +43,7 @@ def locate(
         read_record(remote, encoding=encoding, rate_hz=rate),
         load_relay_settings(remote_settings or settings, is_float=True),
     )
-    result = locating.locate(near, loaded, far)
+    result = (locate_by_waves if method == "wave" else locating.locate)(near, loaded, far)
     best = result.best
     if as_json:
         found = asdict(best) if best else dict.fromkeys(("method", "distance_km", "uncertainty_km"))
@@ -50,13 +54,14 @@ def locate(
         console.say(result.explanation, bold=True)
     else:
         share = best.distance_km / loaded.line.length_km
+        what, digits = (f"{result.type} fault", 1) if result.type else ("Fault", 2)
         console.say(
-            f"{result.type} fault at {best.distance_km:z.1f} km ± {best.uncertainty_km:.1f} typical ({share:z.1%} of "
+            f"{what} at {best.distance_km:z.{digits}f} km ± {best.uncertainty_km:.{digits}f} typical ({share:z.1%} of "
             "the line)",
             bold=True,
         )
         others = [
-            ("Beside it" * (index == 0), f"{each.distance_km:z.1f} km by {each.method}")
+            ("Beside it" * (index == 0), f"{each.distance_km:z.{digits}f} km by {each.method}")
             for index, each in enumerate(result.others)
         ]
         console.table([("Method", best.method), ("Trust", result.explanation), *others])

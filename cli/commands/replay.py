@@ -1,5 +1,6 @@
 """mho replay"""
 
+import functools
 import importlib
 from pathlib import Path
 from typing import Annotated, Literal
@@ -8,7 +9,18 @@ import typer
 
 from ...model.errors import InputError
 from .. import console
-from ..options import RECORD_HELP, AsJson, BoardName, Encoding, EngineName, Rate, ReportPath, SettingsPath, TracePath
+from ..options import (
+    RECORD_HELP,
+    AsJson,
+    BoardName,
+    DesignName,
+    Encoding,
+    EngineName,
+    Rate,
+    ReportPath,
+    SettingsPath,
+    TracePath,
+)
 
 
 def replay(
@@ -30,6 +42,7 @@ def replay(
     trace: TracePath = None,
     vcd: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the RTL's streams as waveforms.")] = None,
     board: BoardName = None,
+    design: DesignName = None,
     encoding: Encoding = None,
     rate: Rate = None,
     as_json: AsJson = False,
@@ -38,7 +51,7 @@ def replay(
     from ...sim import replaying
     from ...sim.records.reading import read_record, record_files
     from .. import batch, verdict
-    from ..loading import board_parameters, load_relay_settings, settings_files
+    from ..loading import board_parameters, load_relay_settings, runs_waves, settings_files
     from ..outputs import check_outputs
     from ..results import Requested
 
@@ -51,6 +64,11 @@ def replay(
     parameters = board_parameters(board)
     loaded, records = load_relay_settings(settings, parameters, is_float=engine == "float"), batch.distinct(records)
     requested = Requested(trace, vcd, out, report, figures, figure_format, at)
+    if runs_waves(settings, loaded, design, board):
+        from ..wave_replay import replay_records
+
+        read = functools.partial(read_record, encoding=encoding, rate_hz=rate)
+        raise typer.Exit(replay_records(records, read, settings, loaded, engine, requested, as_json))
 
     def run(path: Path) -> replaying.Replay:
         record = read_record(path, encoding=encoding, rate_hz=rate)

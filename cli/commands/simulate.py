@@ -33,11 +33,14 @@ def simulate(
     as_json: AsJson = False,
 ) -> None:
     """Simulate a fault, and write it as COMTRADE with settings to match."""
-    from ...model.schema import read_toml_text
+    from ...model.schema import parse_toml, read_toml_text, validate
     from ...sim.faults import simulation
     from ...sim.faults.scenario import EXAMPLES, load_scenario
+    from ...sim.waves.scenario import WaveScenario
+    from ...sim.waves.simulation import simulate_waves
     from ..outputs import check_outputs
     from ..results import comtrade_paths, write_comtrade
+    from ..wave_settings import write_matching
 
     examples = {path.stem: path for path in sorted(EXAMPLES.glob("*.toml"))}
     if scenario is None:
@@ -51,18 +54,24 @@ def simulate(
         return
     if out is None:
         raise InputError(f"name the record to write, as in --out {path.stem}.cfg")
-    loaded = load_scenario(path)
+    content = parse_toml(read_toml_text(path), str(path))
+    is_wave = "wave" in content and "zone" not in content
+    loaded = validate(WaveScenario, content, str(path)) if is_wave else load_scenario(path)
     targets = {"local": comtrade_paths(out), "remote": comtrade_paths(remote_out) if remote_out else []}
     record, settings = targets["local"][0], targets["local"][0].with_suffix(".toml")
     if settings.exists() and settings.samefile(path):
         settings = settings.with_stem(f"{settings.stem}-relay")
     check_outputs([*targets["local"], *targets["remote"], settings], [path])
 
-    local = simulation.simulate(loaded)
-    write_comtrade(local, targets["local"])
-    if remote_out:
-        write_comtrade(simulation.simulate(loaded, "remote"), targets["remote"])
-    warnings = _write_settings(settings, loaded) + [f"{key} is after the record ends." for key in loaded.late_events()]
+    ends = ("local", "remote") if remote_out else ("local",)
+    if isinstance(loaded, WaveScenario):
+        records, warnings = [simulate_waves(loaded, end) for end in ends], write_matching(settings, loaded)
+    else:
+        records, warnings = [simulation.simulate(loaded, end) for end in ends], _write_settings(settings, loaded)
+        warnings += [f"{key} is after the record ends." for key in loaded.late_events()]
+    for end, each in zip(ends, records, strict=True):
+        write_comtrade(each, targets[end])
+    local = records[0]
     if as_json:
         remote = str(targets["remote"][0]) if remote_out else None
         counts = {"samples": len(local.time_s), "inception_s": local.trigger_s, "warnings": warnings}
@@ -70,6 +79,11 @@ def simulate(
     else:
         began = "" if local.trigger_s is None else f" The fault begins at {local.trigger_s:.4f} s."
         console.say(f"Wrote {record}: {len(local.time_s)} samples.{began} Replay it with:")
+        if is_wave:
+            untrained, settings = settings, settings.with_stem(f"{settings.stem}-trained")
+            console.say(
+                "  " + shlex.join(["mho", "train", "wave", "--settings", str(untrained), "--out", str(settings)])
+            )
         console.say("  " + shlex.join(["mho", "replay", str(record), "--settings", str(settings)]))
         if remote_out:
             console.say(f"Wrote {targets['remote'][0]}, from the far end. The same settings serve it.")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from .. import console
-from ..options import AsJson, BoardName, Encoding, Rate, RecordPath, SettingsPath
+from ..options import AsJson, BoardName, DesignName, Encoding, Rate, RecordPath, SettingsPath
 
 if TYPE_CHECKING:
     from ...sim.verifying import Verification
@@ -16,6 +16,7 @@ def verify(
     record: RecordPath,
     settings: SettingsPath,
     board: BoardName = None,
+    design: DesignName = None,
     encoding: Encoding = None,
     rate: Rate = None,
     as_json: AsJson = False,
@@ -23,11 +24,13 @@ def verify(
     """Compare the RTL with the bit-true model at every stage, and name the first difference."""
     from ...sim import verifying
     from ...sim.records.reading import read_record
-    from ..loading import board_parameters, load_relay_settings
+    from ...sim.waves.replaying import verify_wave
+    from ..loading import board_parameters, load_relay_settings, runs_waves
 
     parameters = board_parameters(board)
     loaded = load_relay_settings(settings, parameters)
-    result = verifying.verify(read_record(record, encoding=encoding, rate_hz=rate), loaded, parameters)
+    is_wave, samples = runs_waves(settings, loaded, design, board), read_record(record, encoding=encoding, rate_hz=rate)
+    result = verify_wave(samples, loaded) if is_wave else verifying.verify(samples, loaded, parameters)
     comparison = result.comparison
     if as_json:
         stages = {

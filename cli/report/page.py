@@ -72,7 +72,7 @@ def _slider(result: Replay, at_s: float) -> dict[str, Any]:
 
 def _settings_tables(settings: Settings) -> list[tuple[str, dict[str, Any]]]:
     """Every setting in force, defaults included."""
-    content = settings.model_dump(exclude_none=True)
+    content = settings.model_dump(exclude_none=True, exclude={"wave"})
     content["zone"] = [
         {key: value for key, value in table.items() if key in keys_of(table["shape"])} for table in content["zone"]
     ]

@@ -15,7 +15,9 @@ from ...hw.portable import NO_INITIAL_VALUES, portable_verilog
 from ...hw.register_map import Write
 from ...model.design import Scale
 from ...model.formats import ELEMENTS
-from ...model.settings import MeterSettings
+from ...model.settings import MeterSettings, Settings
+from ...model.wave.design import design_wave
+from ...model.wave.formats import Kind
 from .vectors import Step, Table
 
 COMMON_NAMES = ("Makefile", "README.md")
@@ -60,9 +62,12 @@ def file_texts(
         "ports": {name: Shape.cast(member.shape).width for name, member in core.signature.members.items()},
         "elements": built_elements(core),
         "has_settings": bool(header_writes),
-        "scale": Scale.of(settings),
+        "scale": design_wave(settings).scale
+        if core.design == "wave" and isinstance(settings, Settings)
+        else Scale.of(settings),
         "settings": settings,
         "steps": list(Step),
+        "kinds": ", ".join(f"{kind.value} {kind.name.lower()}" for kind in Kind),
         "fields": _fields,
         "status_layout": STATUS,
         "address_bits": ADDRESS_BITS,

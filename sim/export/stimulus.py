@@ -10,6 +10,7 @@ from ...model.errors import InputError
 from ...model.formats import RECEIVED, Ints
 from ...model.schema import validate
 from ...model.settings import Channels, MeterSettings, Settings
+from ...model.wave.design import stale_training
 from ..acquire import acquire, digitise
 from ..channels import PARALLEL_NAME, meter_inputs
 from ..faults.scenario import EXAMPLES, Scenario
@@ -17,6 +18,9 @@ from ..faults.simulation import simulate
 from ..records.phases import quantity_of
 from ..records.record import AnalogChannel, Record
 from ..replaying import prepare
+from ..waves.replaying import prepare_waves
+from ..waves.simulation import simulate_waves
+from ..waves.systems import scenario_of
 
 
 def example_counts(settings: MeterSettings, *, for_relay: bool) -> Ints:
@@ -52,3 +56,17 @@ def record_counts(record: Record, settings: MeterSettings, warnings: list[str], 
         raise InputError(message.replace("with --current", "as ia under [channels]")) from None
     runs = acquire(record, inputs, settings, design_fir(settings).settle + 1, warnings)
     return np.concatenate([counts for counts, _ in digitise(runs, inputs, Scale.of(settings).per_channel(2), warnings)])
+
+
+def wave_counts(record: Record | None, settings: Settings, warnings: list[str]) -> Ints:
+    """With no record, a fault at mid-line that comes as soon as the element can be armed and synchronised."""
+    if record is None:
+        scenario = scenario_of(settings).with_changes(
+            wave={"before_ms": 3.0, "after_ms": 0.1}, fault={"angle_deg": 42.0}
+        )
+        travel_ms = scenario.line.length_km * scenario.line.us_per_km / 1e3
+        record = simulate_waves(scenario.with_changes(wave={"after_ms": 0.1 + travel_ms / 2}))
+        settings = settings.model_copy(update={"channels": Channels()})
+    prepared = prepare_waves(record, settings)
+    warnings += [each for each in prepared.warnings if each not in stale_training(settings)]
+    return prepared.counts

@@ -11,11 +11,14 @@ from ...hw.formats import STATUS
 from ...hw.ip_core import Design, IpCore
 from ...hw.register_map import Write
 from ...hw.registers import register_writes
+from ...hw.wave.element import wave_writes
 from ...model.design import design_relay, meter_words
 from ...model.formats import Ints, Parameters, Stage, any_of
 from ...model.meter import impedance_stage, meter_fixed, stage
 from ...model.relay import relay_fixed
 from ...model.settings import MeterSettings, Settings
+from ...model.wave.design import design_wave, trained_planes
+from ...model.wave.element import wave_fixed
 
 _RANDOM_QUOTIENTS = 200
 _NOWHERE = 0x3FFF
@@ -45,6 +48,8 @@ def loading_writes(design: Design, settings: MeterSettings, parameters: Paramete
     """In order, on the design's bus. The last starts it."""
     if design == "divider":
         return []
+    if design == "wave" and isinstance(settings, Settings):
+        return wave_writes(settings)
     writes = register_writes(settings, parameters, None if design == "relay" else "fir")
     if design == "fir":
         return writes
@@ -55,6 +60,8 @@ def vectors(core: IpCore, settings: MeterSettings, counts: Ints, writes: list[Wr
     parameters, source = core.parameters, core.source
     if core.design == "relay" and isinstance(settings, Settings):
         stages = relay_fixed(counts, design_relay(settings).quantise(parameters), parameters)
+    elif core.design == "wave" and isinstance(settings, Settings):
+        stages = wave_fixed(counts, design_wave(settings).quantise(trained_planes(settings)))
     else:
         stages = meter_fixed(counts, meter_words(settings, "fir", parameters), parameters)
     if core.design == "divider":
@@ -91,7 +98,7 @@ def _division(phasors: Stage, parameters: Parameters) -> dict[str, Stage]:
 
 
 def _bus_steps(core: IpCore, writes: list[Write]) -> list[tuple[Step, int, int]]:
-    is_bare = core.design == "fir"
+    is_bare = core.design in ("fir", "wave")
     running = named.STATE.pack(enabled=1, healthy=not is_bare, loaded=not is_bare)
     steps = [(Step.READ, named.IDENTITY.address, named.MHO), (Step.READ, named.VERSION.address, named.MAP_VERSION)]
     if not core.has_startup:
@@ -100,7 +107,7 @@ def _bus_steps(core: IpCore, writes: list[Write]) -> list[tuple[Step, int, int]]
         (Step.POLL, named.STATE.address, running),
         (Step.REFUSED_WRITE, named.IDENTITY.address, 0),
         (Step.REFUSED_READ, _NOWHERE, 0),
-        (Step.HALF_WRITE, named.LAST_TAP.address, 0),
+        (Step.HALF_WRITE, named.WAVE.base if core.design == "wave" else named.LAST_TAP.address, 0),
     ]
     if not is_bare:
         steps.append((Step.READ, named.LAST_TAP.address, dict(writes)[named.LAST_TAP.address]))

@@ -10,6 +10,7 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import Field, model_validator
 
 from ...model.errors import InputError
+from ...model.line_settings import LIGHT_KM_US
 from ...model.schema import Table, lower_case, parse_toml, read_toml_text, upper_case, validate
 from ...model.settings import Line, System
 
@@ -19,7 +20,6 @@ Phases = Annotated[Literal["A", "B", "C", "AB", "BC", "CA", "ABC"], upper_case]
 Seconds = Annotated[float, Field(ge=0, le=3600)]
 BreakerPlace = Literal["local", "remote", "parallel-local", "parallel-remote"]
 EXAMPLES = Path(__file__).with_name("examples")
-_LIGHT_KM_S = 299_792.458
 
 
 class Recording(Table):
@@ -235,7 +235,7 @@ class Scenario(Table):
         if not self.local.connected and not self.remote.connected:
             raise ValueError("no source is connected")
         travel_s = (line.x1_ohm / (6.2832 * self.system.frequency_hz) * (line.c1_nf or 0) * 1e-9) ** 0.5
-        if line.c1_nf and line.length_km > 1.5 * _LIGHT_KM_S * travel_s:
+        if line.c1_nf and line.length_km > 1.5e6 * LIGHT_KM_US * travel_s:
             raise ValueError(
                 "[line] c1_nf is so small that waves would outrun light; it is for the whole line, not for one km"
             )
@@ -259,4 +259,6 @@ def load_scenario(path: str | Path) -> Scenario:
         raise InputError(
             f"{path} holds a relay's settings, not a scenario; `mho simulate` lists examples to start from"
         )
+    if "wave" in content:
+        raise InputError(f"{path} is a scenario for travelling waves, which simulate_waves takes as a WaveScenario")
     return validate(Scenario, content, str(path))

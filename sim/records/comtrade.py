@@ -130,6 +130,7 @@ def _assemble(config: bytes, data: Callable[[], bytes], source: str, data_source
         device=header.device,
         format=f"COMTRADE {header.revision} {header.data_type}",
         start=header.start,
+        start_rest_s=header.start_rest_s,
         trigger_s=header.trigger_s,
         warnings=warnings,
     )

@@ -39,6 +39,7 @@ class Header:
     rates: list[tuple[float, int]]
     """Each rate in hertz with the number of its last sample. A rate of 0 leaves the time to the timestamps."""
     start: datetime | None
+    start_rest_s: float
     trigger_s: float | None
     data_type: str
     stamp_unit_s: float
@@ -121,6 +122,7 @@ def parse_header(text: str, source: str, warnings: list[str]) -> Header:
         frequency_hz=frequency_hz,
         rates=rates,
         start=start,
+        start_rest_s=_rest_s(start_fields, start),
         trigger_s=(trigger - start).total_seconds() if start and trigger and trigger >= start else None,
         data_type=data_type,
         stamp_unit_s=multiplier * (1e-9 if nanoseconds else 1e-6),
@@ -238,3 +240,9 @@ def _moment(fields: list[str], month_first: bool) -> datetime | None:
         return datetime(year, month, day, hour, minute) + timedelta(seconds=float(found[6] or 0))
     except (ValueError, OverflowError):
         return None
+
+
+def _rest_s(fields: list[str], moment: datetime | None) -> float:
+    """What was rounded away, to fit a time into whole microseconds."""
+    digits = re.search(r"\.\d{7,}$", ",".join(fields[:2]).replace(" ", ""))
+    return (float(digits[0]) - moment.microsecond / 1e6 + 0.5) % 1 - 0.5 if digits and moment else 0.0

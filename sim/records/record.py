@@ -76,6 +76,8 @@ class Record:
     start: datetime | None = None
     trigger_s: float | None = None
     warnings: list[str] = field(default_factory=list)
+    start_rest_s: float = 0.0
+    """Added to `start`, which holds no more than microseconds."""
 
     @property
     def duration_s(self) -> float:

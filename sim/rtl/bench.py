@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from ...hw.instrument import Instrument
 from ...hw.meter import Meter
+from ...hw.pipeline import Pipeline
 from ...hw.registers import Write
 from ...hw.relay import Relay
+from ...hw.wave.element import WaveElement
 from ...model.errors import ToolError
 from ...model.formats import SAMPLE_BITS, Ints, Parameters, Stage
 from ...model.meter import MeterCore
@@ -32,11 +34,12 @@ class Capture:
     clocks: dict[str, NDArray[np.uint16]]
     """When each item came, in clocks from its sample's arrival."""
     layouts: dict[str, data.Layout]
-    parameters: Parameters
+    parameters: Parameters | None
+    """The wave element has none."""
 
 
 class Bench:
-    def __init__(self, instrument: Instrument) -> None:
+    def __init__(self, instrument: Pipeline) -> None:
         self._probe = Probe(instrument)
         compiler = find_compiler()
         self._program = compile_probe(self._probe, compiler) if compiler else None
@@ -56,7 +59,8 @@ class Bench:
             logs = run_compiled(self._program, writes, samples, numbers)
         else:
             logs = run_interpreted(self._probe, writes, samples, numbers)
-        capture = Capture(samples, {}, {}, {}, self._probe.instrument.parameters)
+        instrument = self._probe.instrument
+        capture = Capture(samples, {}, {}, {}, instrument.parameters if isinstance(instrument, Instrument) else None)
         for name, transfers in zip(names, logs, strict=True):
             stream, items = known[name]
             if len(transfers.payloads) != len(samples) * items:
@@ -78,3 +82,8 @@ def relay_bench(parameters: Parameters) -> Bench:
 @functools.cache
 def meter_bench(parameters: Parameters, core: MeterCore = "fir") -> Bench:
     return Bench(Meter(parameters, core))
+
+
+@functools.cache
+def wave_bench() -> Bench:
+    return Bench(WaveElement())

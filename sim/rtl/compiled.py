@@ -44,7 +44,7 @@ def compile_probe(probe: Probe, compiler: list[str]) -> Path:
         f"#define FOR_EACH_STAGE(X) {stages}\n"
     )
     instrument = probe.instrument
-    kinds = [type(each).__name__ for each in (instrument, instrument.fir)]
+    kinds = [type(each).__name__ for each in (instrument, instrument.front)]
     is_plain = type(instrument) in (Relay, Meter)
     text = kept_rtlil(probe, kinds, instrument.parameters) if is_plain else to_rtlil(probe)
     return compile_harness("harness.cpp", {"design.il": text, "probe.h": header}, compiler)

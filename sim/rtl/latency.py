@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...hw.registers import register_writes, relay_writes
+from ...hw.wave.element import word_writes
 from ...model.design import design_relay
 from ...model.filter_settings import Filter
 from ...model.fir import METER_BANKS, RELAY_BANKS
-from ...model.formats import Ints, Parameters
+from ...model.formats import CHANNELS, Ints, Parameters
 from ...model.meter import MeterCore
 from ...model.settings import Line, MeterSettings, Settings, System, Zone
-from .bench import meter_bench, relay_bench
+from ...model.wave.formats import POINTS, WINDOW, Planes, WaveWords
+from .bench import meter_bench, relay_bench, wave_bench
 
 _SYSTEM = System(frequency_hz=50, voltage_kv=220, current_a=1000)
 _LINE = Line(length_km=100, r1_ohm=4, x1_ohm=40, r0_ohm=20, x0_ohm=120)
@@ -31,6 +33,15 @@ def meter_latency(parameters: Parameters, core: MeterCore) -> int:
     settings = MeterSettings(system=_SYSTEM, filter=Filter(name="walsh" if core == "walsh" else "fourier"))
     writes = register_writes(settings, parameters, core)
     return int(meter_bench(parameters, core).run(writes, _silence(METER_BANKS)).clocks["impedance"].max())
+
+
+def wave_latency() -> int:
+    """Clocks from the arrival of a window's last sample to the trip output. No signal changes it."""
+    planes = Planes(*(np.zeros((POINTS, *shape), dtype=np.int64) for shape in ((2, WINDOW), (2,), (3,))))
+    words = WaveWords((1 << 13,) * 4, 1000, hysteresis=10, point_samples=1000, hold=1024, trips=True, planes=planes)
+    counts = np.zeros((200, len(CHANNELS)), dtype=np.int64)
+    counts[:, 0] = np.repeat([-100, 100, 10_000], [20, 160, 20])
+    return int(wave_bench().run(word_writes(words), counts).clocks["verdict"].max())
 
 
 def _silence(banks: tuple[int, ...]) -> Ints:

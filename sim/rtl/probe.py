@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from amaranth import Cat, Module, Shape
+from amaranth import Cat, Module, Mux, Shape
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 from numpy.typing import NDArray
 
 from ...hw import registers
 from ...hw.core import Core, fires
-from ...hw.instrument import Instrument
+from ...hw.pipeline import Pipeline
 from ...model.formats import SAMPLE_BITS, Ints, Stage
 
 PATIENCE_CLOCKS = 1 << 16
@@ -34,7 +34,7 @@ class Probe(Core):
     `sample` has a word for each channel, and then one for each of the instrument's extra inputs.
     """
 
-    def __init__(self, instrument: Instrument) -> None:
+    def __init__(self, instrument: Pipeline) -> None:
         self.instrument = instrument
         self.streams = [stream for stream, _ in instrument.stages.values()]
         self.items = [items for _, items in instrument.stages.values()]
@@ -58,8 +58,9 @@ class Probe(Core):
             instrument.samples.payload.eq(self.sample),
             instrument.samples.valid.eq(self.offered),
             self.taken.eq(fires(instrument.samples)),
-            self.idle.eq(instrument.fir.idle),
-            self.fired.eq(Cat(fires(stream) for stream in self.streams)),
+            self.idle.eq(instrument.front.idle),
+            # Without a gate, two streams that fire together become a wire that feeds itself, which CXXRTL cannot order.
+            self.fired.eq(Mux(self.registers.write, 0, Cat(fires(stream) for stream in self.streams))),
         ]
         for column, port in enumerate(instrument.extras.values(), len(instrument.samples.payload)):
             m.d.comb += [] if port is None else port.eq(self.sample.word_select(column, SAMPLE_BITS))

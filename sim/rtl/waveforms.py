@@ -12,18 +12,16 @@ from ..verifying import item_name
 from .bench import Capture
 from .probe import leaves
 
-_CLOCK_NS = 1000 / 24
 
-
-def write_vcd(file: TextIO, captures: list[Capture], time_s: NDArray[np.float64]) -> None:
-    """Each item of each stream gets its own signals, which change on the clock that carried it, at 24 MHz."""
+def write_vcd(file: TextIO, captures: list[Capture], time_s: NDArray[np.float64], clock_mhz: float = 24) -> None:
+    """Each item of each stream gets its own signals, which change on the clock that carried it."""
     sample_ns = time_s * 1e9
     variables, changes = [], []
     with VCDWriter(file, timescale="1 ns", date="", version="mho") as writer:
 
         def add(scope: str, name: str, bits: int, values: NDArray, clocks: NDArray | int) -> None:
             changed = np.append(True, values[1:] != values[:-1])
-            at_ns = np.rint(sample_ns + clocks * _CLOCK_NS).astype(np.int64)
+            at_ns = np.rint(sample_ns + clocks * 1000.0 / clock_mhz).astype(np.int64)
             changes.append(np.stack([at_ns, np.full(len(values), len(variables)), values % (1 << bits)])[:, changed])
             variables.append(writer.register_var(scope, re.sub(r"\W+", "_", name), "wire", size=bits))
 

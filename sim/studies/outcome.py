@@ -12,6 +12,7 @@ from ..chart import COLOURS, Chart, Series
 PASCUAL = "Pascual, Rapallini and Quijano"
 DIAZ = "Díaz Verduzco 1994"
 SURVEY = "The survey “Tratamiento de la señal y algoritmos de uso actual en relés microprocesados”"
+VAZQUEZ = "Vázquez and Castruita 2009"
 OURS = "mho"
 
 

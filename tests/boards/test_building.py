@@ -76,3 +76,10 @@ def test_two_builds_give_the_same_bitstream(tmp_path):
         assert done.returncode == 0 and b"jumper" in done.stderr and b"never used" not in done.stderr
         bitstreams.append((folder / "build/meter-upduino.bin").read_bytes())
     assert bitstreams[0] == bitstreams[1] and ICE40_PREAMBLE in bitstreams[0][:200]
+
+
+def test_the_wave_element_meets_timing_on_an_ecp5(mho):
+    said = mho("build", "--board", "ulx3s", "--design", "wave", "--json").json
+    assert said["fmax_mhz"] >= said["clock_mhz"] == 100 and said["latency_cycles"] < 100
+    assert said["resources"]["dsp"]["used"] == 8 and said["resources"]["logic"]["used"] <= 4200
+    assert ECP5_PREAMBLE in Path(said["bitstream"]).read_bytes()[:200]

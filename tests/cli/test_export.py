@@ -96,6 +96,16 @@ def test_the_smaller_designs_pass_in_icarus_from_an_unknown_state(mho, design, r
 
 @pytest.mark.slow
 @needs_icarus
+def test_the_wave_element_passes_in_icarus_from_an_unknown_state(mho):
+    exported(mho, "--design", "wave")
+    command = ["make", "icarus", NO_INITIAL_VALUES]
+    assert_passes(run(*command))
+    assert sum(word >> 52 & 15 == 1 for word in vector_words("verdict")) == 1, "the vectors hold one internal fault"
+    assert_fails_when_wrong(command, "verdict", 90, "FAIL: verdict 90 is")
+
+
+@pytest.mark.slow
+@needs_icarus
 @pytest.mark.parametrize("bus", ["axi", "wishbone"])
 def test_cocotb_s_bus_models_load_the_meter(mho, tmp_path, bus):
     from cocotb_tools.check_results import get_results

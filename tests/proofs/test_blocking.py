@@ -91,7 +91,15 @@ PERIPHERAL, DEVICE = "peripheral.Peripheral.elaborate", "device.Device.elaborate
     (peripheral, Mutant("no trip once corrupted", PERIPHERAL, "(corrupted | audit.failed", "(audit.failed")),
     (device, Mutant("no trip unless healthy", DEVICE, "Mux(protects,", 'Mux(protects | (name == "send"),')),
     (device, Mutant("unhealthy while a host feeds it", DEVICE, "peripheral.healthy & ~host_fed", "peripheral.healthy")),
-    (device, Mutant("unhealthy after a fault", "device.Device._convert", "converter.stuck | converter.garbled", "converter.garbled")),
+    (
+        device,
+        Mutant(
+            "unhealthy after a fault",
+            "device.Device._convert",
+            "converter.stuck | converter.garbled",
+            "converter.garbled",
+        ),
+    ),
 )
 def test_a_broken_block_is_caught(bench, mutant, monkeypatch, tmp_path):
     assert mutant.is_caught(bench, monkeypatch, tmp_path)

@@ -7,6 +7,8 @@ import pytest
 
 from mho.model import load_settings
 from mho.sim import read_record, replay, verify
+from mho.sim.waves.locating import locate_by_waves
+from support import cases
 
 FOLDER = Path(__file__).parents[3] / "shared" / "records"
 pytestmark = pytest.mark.skipif(not FOLDER.is_dir(), reason="the records in ../shared are absent")
@@ -48,3 +50,11 @@ def test_two_ends_locate_a_real_fault(mho, path, answer):
     said = mho("locate", path, remote, *settings, "--json").json
     assert said["method"] == "two-ended"
     assert said["distance_km"] == pytest.approx(answer["distance_km"], abs=0.03 * answer["length_km"])
+
+
+def test_a_real_fault_is_located_by_its_waves():
+    (near, answer), (far, _) = (each.values for each in answers("waves"))
+    line = {"length_km": answer["length_km"], "r1_ohm": 8.407, "x1_ohm": 100.52, "r0_ohm": 106.887, "x0_ohm": 352.497}
+    settings = cases.settings(line=line, system={"frequency_hz": 60, "voltage_kv": 525, "current_a": 2000})
+    best = locate_by_waves(read_record(near), settings, (read_record(far), settings)).best
+    assert best.distance_km == pytest.approx(answer["distance_km"], abs=1)

@@ -1,12 +1,12 @@
 from amaranth.sim import Simulator
 
 from mho.hw import register_map
-from mho.hw.fir_peripheral import FirPeripheral
+from mho.hw.bare_peripheral import fir_peripheral
 from mho.model.formats import Parameters
 
 
 def test_a_write_waits_for_the_phasors_in_hand_and_then_stops_the_filter():
-    core = FirPeripheral(Parameters(max_taps=8))
+    core = fir_peripheral(Parameters(max_taps=8))
     host = core.host
 
     def ask(context, address, word=None):

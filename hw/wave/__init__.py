@@ -1,0 +1,1 @@
+"""The travelling-wave element. docs/waves.md describes it."""

@@ -1,0 +1,1 @@
+"""The travelling-wave element of Vázquez and Castruita, at one sample for each microsecond."""

@@ -1,0 +1,1 @@
+"""Travelling waves: their simulator, and the jobs that train, replay and locate with them."""
