@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from amaranth import Cat, Module, Signal, signed
+from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Out
 
@@ -53,6 +53,7 @@ def _tests(built: Collection[str]) -> dict[str, list[tuple[Products, Products]]]
         "polarised": larger(("memory A", "min_voltage")),
         "high": larger(("V1", "healthy_voltage")),
         "skewed": larger(("V2", "min_voltage")),
+        "resonant": larger(("V2", "healthy_voltage")),
         "ungrounded": larger(("V2/4", "3V0")),
         "leads": [(dot("V1", "ahead V1"), [])],
         "holding": larger(("V1", "sag V1")),
@@ -120,6 +121,7 @@ class Selector(Core):
         mac = m.submodules.mac = Mac(NARROW_BITS, terms=4, tag=1)
         holds: View = Signal(data.StructLayout({name: len(group) for name, group in tests.items()}))
 
+        m.d.sync += counter.eq(Mux(running, counter + 1, 0))
         with m.FSM():
             with m.State("load"):
                 operands.write(part, narrow(part_of(operand.value, part[0]), self._parameters), self.sequence.valid)
@@ -127,14 +129,12 @@ class Selector(Core):
                 with m.If(self.sequence.valid):
                     m.d.sync += [part.eq(part + 1), self.selection.payload.filling.eq(operand.filling)]
                     with m.If(part == depth - 1):
-                        m.d.sync += [part.eq(_FIRST_PART), counter.eq(0)]
+                        m.d.sync += part.eq(_FIRST_PART)
                         m.next = "run"
             with m.State("run"):
                 m.d.comb += running.eq(1)
                 with m.If(counter == len(program) - 1):
                     m.next = "drain"
-                with m.Else():
-                    m.d.sync += counter.eq(counter + 1)
             with m.State("drain"):
                 with m.If(mac.done & mac.done_tag):
                     m.next = "select"
@@ -171,7 +171,7 @@ class Selector(Core):
         """Bit p of each word stands for phase p, or for the loop from phase p to the next."""
         odd_one = holds.beats_next & ~holds.beats_next.rotate_left(1)
         single = Cat(holds.grounded, holds.skewed | holds.high).all().replicate(3) & odd_one & ~holds.spared
-        may_be_pair = Cat(single == 0, holds.skewed & holds.ungrounded).any()
+        may_be_pair = Cat(single == 0, holds.skewed & holds.ungrounded).any() & ~holds.resonant
         pair = (holds.spared.rotate_left(1) | holds.balanced.replicate(3)) & may_be_pair.replicate(3)
         out = self.selection.payload
         unbalanced: View = Cat(holds.grounded.all(), holds.has_i2.all()).any()

@@ -139,6 +139,8 @@ def _select(inner: Callable[[str, str], NDArray], fills: Flags, levels: Levels, 
     single = (grounded & (skewed | is_high))[:, None] & odd_one & ~spared
     # So does one saturated CT in a fault between phases, but that leaves no residual voltage.
     may_be_pair = ~any_of(single) | skewed & (square("V2/4") >= square("3V0"))
+    # No fault makes more than half the voltage negative sequence. An open phase in resonance does.
+    may_be_pair &= v2 < levels.healthy_voltage**2
     pair = (following(spared, 2) | balanced[:, None]) & may_be_pair[:, None]
     unbalanced = grounded | has_i2
 

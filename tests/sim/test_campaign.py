@@ -1,6 +1,6 @@
 import json
-import shlex
 import os
+import shlex
 import signal
 import threading
 from collections import Counter
@@ -41,6 +41,8 @@ def test_a_slice_has_no_wrong_operation_and_is_quick(mho):
         pytest.param(2, 10531, id="a resistive fault behind outlasts the memory"),
         pytest.param(1, 7193, id="a fault's current hovers at the minimum"),
         pytest.param(11, 118, id="closing ends a resonance"),
+        pytest.param(3, 9063, id="an open phase resonates, behind CVTs"),
+        pytest.param(4, 745, id="an open phase resonates"),
         pytest.param(2, 10605, id="harmonics resonate off the rated frequency"),
         pytest.param(2, 107, id="ringing breaks the fast zone's count"),
     ],
