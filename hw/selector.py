@@ -153,10 +153,11 @@ class Selector(Core):
 
         layout = data.StructLayout({"a": range(depth), "b": range(depth), "negate": 1, "last": 1})
         step, found = delayed(m, read_rom(m, "program", layout, program, counter)), self.selection.payload
+        has_next = after(m, running, 2)
         m.d.comb += [
             self.steering.payload.eq(Cat(~(found.dead | found.sagging | found.filling), found.leads, found.mutual)),
-            mac.valid.eq(after(m, running, 3)),
-            mac.tag.eq(after(m, counter == len(program) - 1, 3)),
+            mac.valid.eq(after(m, has_next, 1)),
+            mac.tag.eq(~has_next),
             mac.a.eq(watch_of(bus).read(operands, step.a, bits=_LEVEL_BITS)),
             mac.b.eq(watch_of(bus).read(operands, step.b, bits=_LEVEL_BITS)),
             mac.negate.eq(delayed(m, step.negate)),
@@ -170,7 +171,11 @@ class Selector(Core):
     def _select(self, m: Module, holds: View) -> None:
         """Bit p of each word stands for phase p, or for the loop from phase p to the next."""
         odd_one = holds.beats_next & ~holds.beats_next.rotate_left(1)
-        single = Cat(holds.grounded, holds.skewed | holds.high).all().replicate(3) & odd_one & ~holds.spared
+        single = (
+            Cat(holds.grounded, (holds.skewed & ~holds.ungrounded) | holds.high).all().replicate(3)
+            & odd_one
+            & ~holds.spared
+        )
         may_be_pair = Cat(single == 0, holds.skewed & holds.ungrounded).any() & ~holds.resonant
         pair = (holds.spared.rotate_left(1) | holds.balanced.replicate(3)) & may_be_pair.replicate(3)
         out = self.selection.payload

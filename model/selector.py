@@ -136,9 +136,10 @@ def _select(inner: Callable[[str, str], NDArray], fills: Flags, levels: Levels, 
     # Saturated CTs make a residual of a three-phase fault, and an open phase can ring to the reverse of its voltage.
     skewed, is_high = v2 >= levels.min_voltage**2, v1 >= levels.healthy_voltage**2
     upright = per_phase("V{}", "memory {}") + levels.min_voltage * levels.healthy_voltage >= 0
-    single = (grounded & (skewed | is_high))[:, None] & odd_one & ~spared
+    ungrounded = square("V2/4") >= square("3V0")
+    single = (grounded & (skewed & ~ungrounded | is_high))[:, None] & odd_one & ~spared
     # So does one saturated CT in a fault between phases, but that leaves no residual voltage.
-    may_be_pair = ~any_of(single) | skewed & (square("V2/4") >= square("3V0"))
+    may_be_pair = ~any_of(single) | skewed & ungrounded
     # No fault makes more than half the voltage negative sequence. An open phase in resonance does.
     may_be_pair &= v2 < levels.healthy_voltage**2
     pair = (following(spared, 2) | balanced[:, None]) & may_be_pair[:, None]

@@ -59,7 +59,11 @@ def acquire(
         )
         if blocking and blocking.blocked.any():
             raise blocking.refusal(shortfall)
-        raise InputError(f"{record.source} is too short: {shortfall}")
+        is_fast = np.diff(record.time_s).min() < 1.001e-6
+        waves = ". It is fast enough for travelling waves: see mho locate --method wave, and mho train wave" * bool(
+            is_fast
+        )
+        raise InputError(f"{record.source} is too short: {shortfall}{waves}")
     holds: list[str] = []
     if len(runs) > 1 and isinstance(settings, Settings):
         runs = _safe_to_start(record, runs, Restart(settings), min_samples, holds)
