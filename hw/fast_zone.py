@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, signed
+from amaranth import Cat, Const, Module, Mux, Signal, signed
 from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Out
 
@@ -149,12 +149,14 @@ class FastZone(Core):
 
         Each loop is judged while the next one's sums are under way, so a level stands for eight clocks or more.
         """
-        size, reversal, drop = (held(signed(levels.LEVEL_BITS), name) for name in ("size", "reversal", "drop"))
+        reversal, drop = (held(signed(levels.LEVEL_BITS), name) for name in ("reversal", "drop"))
+        magnitude = held(levels.LEVEL_BITS - 1, "magnitude")
+        size = Cat(magnitude, Const(0, 1)).as_signed()
         which, was_negative, loop = Signal(_SUMS, init=1), held(1, "was_negative"), Signal(range(len(LOOPS)))
         turned = value ^ Mux(which[0], value[-1], was_negative ^ which[1]).replicate(len(value))
         with m.If(mac.done):
             m.d.sync += which.eq(which.rotate_left(1))
-            for index, target in enumerate((size, reversal, drop)):
+            for index, target in enumerate((magnitude, reversal, drop)):
                 with m.If(which[index]):
                     m.d.sync += target.eq(turned)
             with m.If(which[0]):
@@ -163,9 +165,10 @@ class FastZone(Core):
         change, forward = delayed(m, reversal + size), delayed(m, drop - (size >> 2))
         is_reversed = delayed(m, above(delayed(m, reversal - (size >> 4)), levels.REVERSAL))
         capped = delayed(m, Mux(above(reversal, levels.MOST_GAIN - 1), levels.MOST_GAIN, reversal))
-        gain = delayed(m, Mux(~above(size, levels.NEAR_ZERO - 1), 0, Mux(forward < capped, forward, capped)))
-        counted = delayed(m, is_reversed & above(change, levels.CHANGE) & above(drop, levels.DROP))
-        backwards = delayed(m, ~above(drop, levels.BACKWARDS - 1) & above(size, levels.NEAR_ZERO - 1))
+        has_sign = above(size, levels.NEAR_ZERO - 1)
+        gain = delayed(m, Mux(has_sign, Mux(forward < capped, forward, capped), 0))
+        counted = delayed(m, has_sign & is_reversed & above(change, levels.CHANGE) & above(drop, levels.DROP))
+        backwards = delayed(m, ~above(drop, levels.BACKWARDS - 1) & has_sign)
         is_high = delayed(m, above(size, levels.OVERVOLTAGE - 1))
         changes = [(change, levels.DISTURBED), (drop, levels.DISTURBED_DROP)]
         is_disturbed = delayed(m, Cat(above(each, limit) | ~above(each, -limit - 1) for each, limit in changes).any())

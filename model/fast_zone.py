@@ -27,7 +27,7 @@ OVERVOLTAGE = 448
 REVERSAL, CHANGE, DROP = 26, 141, 41
 """What a sample needs to be counted: the voltage reversed, changed, and the line's drop changed, by this much."""
 NEAR_ZERO, MOST_GAIN, LEAST_SUM = 64, 48, -128
-"""The sum leaves out a sample whose sign was in doubt, and no spike of either sign moves it far."""
+"""2 Hz off the rating, a smaller voltage's sign a cycle ago is in doubt. No spike of either sign moves the sum far."""
 MOST_COUNT, MOST_SUM = 15, 511
 
 GAINS = ("voltage", "own now", "own last", "other now", "other last")
@@ -130,7 +130,7 @@ def _decide(
     disturbed = any_of((np.abs(change) > DISTURBED) | (np.abs(drop) > DISTURBED_DROP)) | (
         np.arange(len(size)) <= words.cycle
     )
-    counted = (reversal > REVERSAL + sixteenth) & (change > CHANGE) & (drop > DROP)
+    counted = (reversal > REVERSAL + sixteenth) & (change > CHANGE) & (drop > DROP) & (size >= NEAR_ZERO)
     backwards = (drop < BACKWARDS) & (size >= NEAR_ZERO)
     gain = np.where(size < NEAR_ZERO, 0, np.minimum(np.minimum(reversal, MOST_GAIN), drop - quarter))
     operates, busy_until = np.zeros(size.shape, dtype=bool), 0

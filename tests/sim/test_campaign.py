@@ -45,6 +45,8 @@ def test_a_slice_has_no_wrong_operation_and_is_quick(mho):
         pytest.param(4, 745, id="an open phase resonates"),
         pytest.param(21, 1083, id="a three-phase fault behind saturates two CTs"),
         pytest.param(31, 9932, id="the same, on a short line"),
+        pytest.param(5, 8819, id="a healthy loop slips past its zero, off the rated frequency"),
+        pytest.param(5, 9453, id="the same, under a heavy load"),
         pytest.param(2, 10605, id="harmonics resonate off the rated frequency"),
         pytest.param(2, 107, id="ringing breaks the fast zone's count"),
     ],
