@@ -32,6 +32,20 @@ class DecimatorWords:
     sample_clocks: int
 
 
+def _droop(samples_per_cycle: int, conversions: int) -> float:
+    half_step = math.pi / samples_per_cycle
+    return math.sin(half_step) / (conversions * math.sin(half_step / conversions))
+
+
+def decimate_float(
+    settings: MeterSettings, count: int, time_s: NDArray, values: NDArray, at_s: NDArray
+) -> NDArray[np.float64]:
+    """A waveform through the analogue filter, as means of `count` conversions whose last are at `at_s`."""
+    converted_s = at_s[:, None] - np.arange(count) / (count * settings.rate_hz)
+    conversions = settings.analogue_filter().sample(time_s, values, converted_s.ravel())
+    return conversions.reshape(-1, count).mean(axis=1) / _droop(settings.sampling.samples_per_cycle, count)
+
+
 def design_decimator(settings: MeterSettings) -> DecimatorWords:
     """The gains make up for the mean's droop at the power frequency."""
     chosen, clocks = settings.converter, round(CLOCK_HZ / settings.rate_hz)
@@ -40,8 +54,11 @@ def design_decimator(settings: MeterSettings) -> DecimatorWords:
             f"a device takes {math.ceil(CLOCK_HZ / MOST_CLOCKS)} to {CLOCK_HZ // FEWEST_CLOCKS} samples/s, and these "
             f"settings ask for {settings.rate_hz:g}; change [sampling] samples_per_cycle"
         )
-    half_step = math.pi / settings.sampling.samples_per_cycle
-    droop = math.sin(half_step) / (OVERSAMPLING * math.sin(half_step / OVERSAMPLING))
+    if settings.sampling.oversampling != OVERSAMPLING:
+        raise InputError(
+            f"a device always takes the mean of {OVERSAMPLING} conversions; remove [sampling] oversampling"
+        )
+    droop = _droop(settings.sampling.samples_per_cycle, OVERSAMPLING)
 
     def each_channel(values: list, usual: int) -> NDArray:
         return np.pad(values, (0, len(CHANNELS) + 1 - len(values)), constant_values=usual)

@@ -60,6 +60,11 @@ class Channels(Table):
 
 class Sampling(Table):
     samples_per_cycle: int = Field(default=32, ge=4, le=128, description="The relay's own rate, whatever the record's")
+    oversampling: Literal[1, 8] = Field(
+        default=8,
+        description="The relay's sample is the mean of this many conversions, as a [device](front-end.md)'s is. "
+        "Give 1 to replay a front end of your own that has no such mean. The meter has none",
+    )
     voltage_range_pu: float = Field(
         default=2, ge=1.1, le=10, description="The converter's full scale, over the rated peak to ground"
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..model.decimator import decimate_float
 from ..model.errors import InputError
 from ..model.formats import Flags, Ints
 from ..model.frontend import convert
@@ -29,17 +30,22 @@ class Run:
     time_s: NDArray[np.float64]
     """The relay's sampling instants."""
     values: NDArray[np.float64]
-    """Primary volts and amperes after the anti-alias filter, a column per input."""
+    """Primary volts and amperes after the anti-alias filter and the mean, a column per input."""
 
 
 def acquire(
-    record: Record, inputs: list[Input], settings: MeterSettings, min_samples: int, warnings: list[str]
+    record: Record,
+    inputs: list[Input],
+    settings: MeterSettings,
+    min_samples: int,
+    warnings: list[str],
+    oversampling: int = 1,
 ) -> list[Run]:
     _require_waveform_rate(record, settings.system.frequency_hz)
     blocking = Blocking(record, [each.channel for each in inputs]) if inputs[0].channel.origin else None
     pieces = blocking.pieces() if blocking else _waveform_pieces(record, inputs, settings.system.frequency_hz, warnings)
     skews = [each.channel.skew_s for each in inputs]
-    analogue, runs = settings.analogue_filter(), []
+    runs = []
     for rows in pieces:
         recorded_s = record.time_s[rows]
         first = math.ceil(round((recorded_s[0] + max(skews)) * settings.rate_hz, 6))
@@ -47,7 +53,13 @@ def acquire(
         time_s = np.arange(max(first, 0), last + 1) / settings.rate_hz
         if len(time_s) >= min_samples:
             columns = [
-                analogue.sample(recorded_s + each.channel.skew_s, each.channel.values[rows] * each.factor, time_s)
+                decimate_float(
+                    settings,
+                    oversampling,
+                    recorded_s + each.channel.skew_s,
+                    each.channel.values[rows] * each.factor,
+                    time_s,
+                )
                 for each in inputs
             ]
             runs.append(Run(rows, time_s, np.stack(columns, axis=1)))

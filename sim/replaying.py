@@ -76,7 +76,9 @@ def prepare(record: Record, settings: Settings, parameters: Parameters | None = 
     inputs = phase_inputs = relay_inputs(record, settings.channels, warnings)
     if settings.mutual.enabled:
         inputs = [*inputs, parallel_input(record, settings.channels, inputs, warnings)]
-    runs = acquire(record, inputs, settings, design.fir.settle + design.logic.security, warnings)
+    runs = acquire(
+        record, inputs, settings, design.fir.settle + design.logic.security, warnings, settings.sampling.oversampling
+    )
     digitised = digitise(runs, inputs, Scale.of(settings).per_channel(len(inputs)), warnings)
     counts = [all_columns(each) for each, _ in digitised]
     runs = [replace(run, values=run.values[:, : len(CHANNELS)]) for run in runs]

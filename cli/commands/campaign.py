@@ -19,7 +19,7 @@ _WRONG_COLUMNS = ("wrong", "event", "reach_share", "source_ratio", "stresses", "
 _METHOD = (
     "Seeded faults and switching through zone 1, modelled on IEC 60255-121 with no claim of conformance. Times run "
     "from "
-    "inception to the trip output, with the anti-alias filter and with no output contact. Everything is simulated."
+    "inception to the trip output, with the front end's delay and with no output contact. Everything is simulated."
 )
 
 

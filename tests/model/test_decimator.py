@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from mho.model import InputError
 from mho.model.checksum import balancing_word, checksum
-from mho.model.decimator import decimate_fixed, design_decimator
+from mho.model.decimator import decimate_fixed, decimate_float, design_decimator
 from support import cases
 
 
@@ -45,3 +45,19 @@ def test_a_balanced_checksum_finds_any_wrong_word(words, error, data):
     assert checksum(words) == 0
     words[data.draw(st.integers(0, len(words) - 1))] ^= error
     assert checksum(words) != 0
+
+
+def test_a_device_refuses_settings_that_leave_its_mean_out():
+    with pytest.raises(InputError, match="always takes the mean of 8"):
+        design_decimator(cases.settings(sampling={"oversampling": 1}))
+
+
+def test_a_replay_samples_a_waveform_as_the_device_does():
+    settings = cases.settings()
+    time_s = np.arange(20_000) / 200_000
+    wave = 15_000 * np.sin(2 * np.pi * 50 * time_s) + 10_000 * np.sin(2 * np.pi * 1550 * time_s) * (time_s > 0.03)
+    converted_s = np.arange(1, 801) / (8 * settings.rate_hz)
+    conversions = np.rint(settings.analogue_filter().sample(time_s, wave, converted_s)).astype(np.int64)
+    device = decimate_fixed(conversions[:, None], design_decimator(settings))[:, 0]
+    assert decimate_float(settings, 8, time_s, wave, converted_s[7::8]) == pytest.approx(device, abs=1.5)
+    assert np.abs(decimate_float(settings, 1, time_s, wave, converted_s[7::8]) - device).max() > 1000

@@ -15,8 +15,12 @@ def test_a_near_fault_trips_within_a_third_of_a_cycle_at_any_angle(fault):
     for step in range(4):
         inception_s = INCEPTION_S + step / 400
         record = fault_record(fault=fault, position=0.3, inception_s=inception_s, source_ratio=0.5, duration_s=0.13)
-        trip = (replay(record, cases.settings(), "fixed") if step else on_the_rtl(record, cases.settings())).trip
-        assert (trip.zone, trip.cause) == (1, "fast-zone") and 0 < (trip.time_s - inception_s) * 50 < 1 / 3
+        for oversampling in (1, 8):
+            settings = cases.settings(sampling={"oversampling": oversampling})
+            trip = (replay(record, settings, "fixed") if step else on_the_rtl(record, settings)).trip
+            mean_delay_cycles = (oversampling - 1) / (2 * oversampling) / 32
+            assert (trip.zone, trip.cause) == (1, "fast-zone")
+            assert 0 < (trip.time_s - inception_s) * 50 - mean_delay_cycles < 1 / 3
 
 
 @pytest.mark.parametrize("position", [0.84, 1.1, -1])
