@@ -176,14 +176,12 @@ class Selector(Core):
             & odd_one
             & ~holds.spared
         )
-        may_be_pair = Cat(single == 0, holds.skewed & holds.ungrounded).any() & ~holds.resonant
+        may_be_pair = Cat((single == 0) & ~holds.resonant, holds.skewed & holds.ungrounded).any()
         pair = (holds.spared.rotate_left(1) | holds.balanced.replicate(3)) & may_be_pair.replicate(3)
-        out = self.selection.payload
+        out, usable = self.selection.payload, holds.upright & holds.carrying
         unbalanced: View = Cat(holds.grounded.all(), holds.has_i2.all()).any()
         m.d.sync += [
-            out.selected.eq(
-                Cat(single & holds.upright & holds.carrying, pair & holds.carrying & holds.carrying.rotate_right(1))
-            ),
+            out.selected.eq(Cat(single & usable, pair & usable & usable.rotate_right(1))),
             out.unbalanced.eq(unbalanced),
             out.healthy.eq(holds.high & ~holds.skewed),
         ]

@@ -133,17 +133,17 @@ def _select(inner: Callable[[str, str], NDArray], fills: Flags, levels: Levels, 
     odd_one = beats_next & ~following(beats_next, 2)
     # That phase's U2 opposes its memory if the phase is faulted, and supports it if the other two are.
     spared = per_phase("U2{}", "memory {}") >= 0
-    # Saturated CTs make a residual of a three-phase fault, and an open phase can ring to the reverse of its voltage.
+    # Saturated CTs make a residual of a three-phase fault, and an open line can ring to the reverse of its voltage.
     skewed, is_high = v2 >= levels.min_voltage**2, v1 >= levels.healthy_voltage**2
     upright = per_phase("V{}", "memory {}") + levels.min_voltage * levels.healthy_voltage >= 0
     ungrounded = square("V2/4") >= square("3V0")
     single = (grounded & (skewed & ~ungrounded | is_high))[:, None] & odd_one & ~spared
-    # So does one saturated CT in a fault between phases, but that leaves no residual voltage.
-    may_be_pair = ~any_of(single) | skewed & ungrounded
-    # No fault makes more than half the voltage negative sequence. An open phase in resonance does.
-    may_be_pair &= v2 < levels.healthy_voltage**2
+    # No ground fault makes more than half the voltage negative sequence. An open phase in resonance does.
+    may_be_pair = ~any_of(single) & (v2 < levels.healthy_voltage**2)
+    # One saturated CT makes a residual current of a fault between phases, but no residual voltage.
+    may_be_pair |= skewed & ungrounded
     pair = (following(spared, 2) | balanced[:, None]) & may_be_pair[:, None]
-    unbalanced = grounded | has_i2
+    unbalanced, usable = grounded | has_i2, upright & carrying
 
     overcurrent = flowing = strong = fair = backward = forward = reverse = loaded = lopsided = mutual = np.zeros_like(
         fills
@@ -168,7 +168,7 @@ def _select(inner: Callable[[str, str], NDArray], fills: Flags, levels: Levels, 
     if "mutual" in built:
         mutual = shares_residual(square("3I0 limit"), square("3I0 parallel"))
     return Selection(
-        selected=np.hstack([single & upright & carrying, pair & carrying & following(carrying)]),
+        selected=np.hstack([single & usable, pair & usable & following(usable)]),
         steady=np.hstack([steady, steady & following(steady)]),
         carrying=carrying,
         polarised=square("memory A") >= levels.min_voltage**2,

@@ -49,6 +49,8 @@ def test_a_slice_has_no_wrong_operation_and_is_quick(mho):
         pytest.param(5, 9453, id="the same, under a heavy load"),
         pytest.param(3, 7580, id="a short line rings near the sample rate, behind a weak source"),
         pytest.param(5, 6980, id="the same, more strongly"),
+        pytest.param(6, 1600, id="a fault between phases on a line that stood at 1.7 pu"),
+        pytest.param(6, 3056, id="an opened line rings below the power frequency"),
         pytest.param(2, 10605, id="harmonics resonate off the rated frequency"),
         pytest.param(2, 107, id="ringing breaks the fast zone's count"),
     ],
