@@ -9,10 +9,10 @@ demo: .venv/installed
 	$(BIN)/mho demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 8 -m "not slow"
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 8 --dist worksteal -m "not slow"
 
 test-slow: .venv/installed-dev
-	$(BIN)/pytest --quiet --numprocesses 2 -m slow
+	$(BIN)/pytest --quiet --numprocesses 2 --dist worksteal -m slow
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

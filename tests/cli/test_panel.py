@@ -87,9 +87,9 @@ def test_load_change_see_and_save(server, tmp_path, monkeypatch):
             lambda: enter("anti_alias-order", "4"),
             lambda: enter("anti_alias-corner_hz", "200"),
         ):
-            before, headline = page.evaluate(TRAJECTORY), page.locator("h1").inner_text()
+            before, said = page.evaluate(TRAJECTORY), verdict.text_content()
             change()
-            expect(page.locator("h1")).not_to_have_text(headline)
+            expect(verdict).not_to_have_text(said)
             page.wait_for_function(f"before => {TRAJECTORY} != before", arg=before)
         page.get_by_role("button", name="Add a zone").click()
         expect(verdict).to_contain_text("Zone 4")

@@ -84,7 +84,7 @@ PERIPHERAL, DEVICE = "peripheral.Peripheral.elaborate", "device.Device.elaborate
 
 
 @each_mutant(
-    (relay, Mutant("no trip while stopped", "instrument.Instrument.elaborate", "(~self.enabled)(", "(self.halt)(")),
+    (relay, Mutant("no trip while stopped", "pipeline.Pipeline.elaborate", "(~self.enabled)(", "(self.halt)(")),
     (peripheral, Mutant("no trip while blocked", PERIPHERAL, "may_run & ~self.block", "may_run")),
     (peripheral, Mutant("no trip until it starts afresh", PERIPHERAL, " | (stopping & instrument.enabled)", "")),
     (peripheral, Mutant("no trip without settings", PERIPHERAL, "may_run = store.loaded & ", "may_run = ")),
