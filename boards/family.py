@@ -55,7 +55,8 @@ ICE40 = Family(
 ECP5 = Family(
     name="ECP5",
     synthesis_options="",
-    synthesis_setup="",
+    # A block RAM answers in 5.6 ns, which leaves the fast zone too little of a clock to work out an address.
+    synthesis_setup='setattr -set rom_style "logic" *fast/m:program',
     single_port_setup="",
     synthesis_start="",
     place=("nextpnr-ecp5", "--lpf", "top.lpf", "--textcfg", "top.config"),
