@@ -1,0 +1,1 @@
+"""The neural-network core, and the programs round it."""

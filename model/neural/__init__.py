@@ -1,0 +1,1 @@
+"""Small time-delay neural networks, and the elements that use them."""

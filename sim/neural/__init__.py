@@ -1,0 +1,1 @@
+"""Trains the networks, from simulations or from labelled records."""
