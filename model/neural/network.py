@@ -65,7 +65,7 @@ def run_network(calc: Precision, weights: Weights | None, features: NDArray, gai
     windows = delay_windows(features.astype(np.float64), weights.delays, weights.stride)
     gains = np.broadcast_to(gain, outputs.shape)
     layers = [(_FixedLayer if calc.is_fixed else _FloatLayer)(layer) for layer in weights.layers]
-    step = max(_VALUES_AT_ONCE // (outputs.shape[1] * weights.inputs), 1)
+    step = max(_VALUES_AT_ONCE // (features.shape[1] * weights.inputs), 1)
     for start in range(0, len(outputs), step):
         rows = slice(start, start + step)
         values = scaled_inputs(windows[rows], gains[rows]).reshape(-1, weights.inputs)
@@ -73,7 +73,7 @@ def run_network(calc: Precision, weights: Weights | None, features: NDArray, gai
             values = np.floor(values)
         for layer in layers:
             values = layer(values)
-        outputs[rows] = values.reshape(-1, outputs.shape[1])
+        outputs[rows] = values.reshape(-1, features.shape[1])
     return outputs
 
 
