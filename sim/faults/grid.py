@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from ...model.formats import Complexes
 from .network import GROUND, Indices, Network, Switch
 from .scenario import BreakerPlace, Fault, Scenario, Source
+from .shunt_tables import Arc
+from .shunts import connect_capacitor, connect_load, connect_windings
 from .solver import SHORTEST_DELAY_STEPS
 
 _LONGEST_PIECE_KM = 60  # lumping the resistance of a piece this long changes its impedance by about 0.02%
@@ -59,24 +61,27 @@ class Grid:
             for name, source, bus in (("local", scenario.local, local_bus), ("remote", scenario.remote, beyond[100]))
             if source.connected
         }
-        for load in scenario.load:
-            self._load(remote_bus, scenario.system.voltage_kv**2 / complex(load.mw, -load.mvar), load.on_s)
-        self.faults = []
-        for fault in scenario.fault:
+        buses = {"local-bus": local_bus, "remote-bus": remote_bus}
+
+        def nodes_at(fault: Fault | Arc) -> Indices:
             along = (beyond if fault.on == "next-line" else corridor).get(fault.position_percent, local_bus)
-            nodes = {"local-bus": local_bus, "remote-bus": remote_bus, "parallel": along[3:]}.get(fault.on, along[:3])
-            self.faults.append(PlacedFault(fault, nodes, self._fault(fault, nodes)))
+            return (buses | {"parallel": along[3:]}).get(fault.on, along[:3])
+
+        for load in scenario.load:
+            connect_load(network, remote_bus, load, scenario.system)
+        for bank in scenario.shunt_capacitor:
+            connect_capacitor(network, buses[bank.on], bank, scenario.system)
+        self.faults = [PlacedFault(each, nodes_at(each), self._fault(each, nodes_at(each))) for each in scenario.fault]
+        arc, inrush = scenario.arc, scenario.inrush
+        arcing = [nodes_at(arc)["ABC".index(arc.phase)]] if arc else []
+        cores = connect_windings(network, buses[inrush.on], inrush, scenario.system) if inrush else []
+        self.clamped = np.array([*arcing, *cores], dtype=np.int64)
+        """The arc's node, then the cores'."""
+        self.drains = network.drain(self.clamped)
 
     def _source(self, source: Source, bus: Indices) -> Indices:
         impedance = source.ratio * abs(self._scenario.line.z1) * np.exp(1j * np.radians(source.impedance_angle_deg))
         return self.network.source(bus, phase_matrix(impedance, source.z0_ratio * impedance))
-
-    def _load(self, bus: Indices, ohm: complex, on_s: float | None) -> None:
-        if on_s is not None:
-            bus, live = self.network.nodes(), bus
-            for ends in zip(live, bus, strict=True):
-                self.network.switch(*ends, closed=False).operations.append((on_s, True))
-        self.network.branch(bus, GROUND, ohm * np.eye(3))
 
     def _terminal(self, end: BreakerPlace, bus: Indices, conductors: Indices) -> Terminal:
         poles = []
@@ -100,7 +105,7 @@ class Grid:
         """A line of `length` protected lines. Returns its nodes at each cut, by per cent, with `start` at -1."""
         scenario = self._scenario
         capacitor = scenario.series_capacitor if "line" in places else None
-        cuts = {0.0, 100.0, *(fault.position_percent for fault in scenario.fault if fault.on in places)}
+        cuts = {0.0, 100.0, *(fault.position_percent for fault in scenario.faults_and_arc if fault.on in places)}
         cuts |= {
             *np.linspace(0, 100, scenario.line.sections + 1).tolist(),
             *([capacitor.position_percent] if capacitor else []),

@@ -1,7 +1,8 @@
 """A linear network with switches, as equations: storage·x' + static·x = drives.
 
 x holds the node voltages and the branch currents (modified nodal analysis). A drive is a voltage that is known a step
-ahead: a source's, or the wave that is about to arrive at one end of a distributed line.
+ahead: a source's, or the wave that is about to arrive at one end of a distributed line. The current of an arc or
+a saturated core is a drive too, though it is found only as its step is taken.
 """
 
 from dataclasses import dataclass, field
@@ -52,10 +53,10 @@ class Network:
         self.size += count
         return np.arange(self.size - count, self.size)
 
-    def _new_drives(self, rows: Indices) -> Indices:
+    def _new_drives(self, rows: Indices, sign: int = 1) -> Indices:
         drives = np.arange(self.drives, self.drives + len(rows))
         self.drives += len(rows)
-        self._driven.append((rows, drives, np.eye(len(rows))))
+        self._driven.append((rows, drives, sign * np.eye(len(rows))))
         return drives
 
     def nodes(self, count: int = 3) -> Indices:
@@ -78,6 +79,10 @@ class Network:
     def source(self, nodes: Indices, ohm: ArrayLike) -> Indices:
         """Voltages to ground behind an impedance matrix. Returns their drives."""
         return self._new_drives(self.branch(GROUND, nodes, ohm))
+
+    def drain(self, nodes: Indices) -> Indices:
+        """Currents from these nodes to ground. Returns their drives."""
+        return self._new_drives(nodes, -1)
 
     def capacitor(self, start: ArrayLike, end: ArrayLike, farad: NDArray) -> None:
         start, end = (np.broadcast_to(each, len(farad)) for each in (start, end))

@@ -13,11 +13,10 @@ from ...model.errors import InputError
 from ...model.line_settings import LIGHT_KM_US
 from ...model.schema import Table, lower_case, parse_toml, read_toml_text, upper_case, validate
 from ...model.settings import Line, System
+from .shunt_tables import Arc, Inrush, Load, Phases, Place, Seconds, ShuntCapacitor, check_place_and_times
 
 FaultType = Literal["AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC"]
 FAULT_TYPES: tuple[FaultType, ...] = get_args(FaultType)
-Phases = Annotated[Literal["A", "B", "C", "AB", "BC", "CA", "ABC"], upper_case]
-Seconds = Annotated[float, Field(ge=0, le=3600)]
 BreakerPlace = Literal["local", "remote", "parallel-local", "parallel-remote"]
 EXAMPLES = Path(__file__).with_name("examples")
 
@@ -88,12 +87,6 @@ class Source(Table):
     connected: bool = Field(default=True, description="False at the remote end makes the line radial")
 
 
-class Load(Table):
-    mw: float = Field(gt=0, le=1e5, description="A constant impedance on the far bus, at rated voltage")
-    mvar: float = Field(default=0, ge=0, le=1e5, description="Inductive")
-    on_s: Seconds | None = Field(default=None, description="When it is switched on. The default is from the start")
-
-
 class SeriesCapacitor(Table):
     percent: float = Field(ge=1, le=100, description="Of the line's reactance; in the parallel line too")
     position_percent: float = Field(
@@ -106,9 +99,7 @@ class SeriesCapacitor(Table):
 
 class Fault(Table):
     type: Annotated[FaultType, upper_case] = Field(description="Which phases, and G for ground")
-    on: Annotated[Literal["line", "parallel", "next-line", "local-bus", "remote-bus"], lower_case] = Field(
-        default="line", description="The local bus is behind the relay"
-    )
+    on: Place = Field(default="line", description="The local bus is behind the relay")
     position_percent: float = Field(default=50, ge=0, le=100, description="Along that line, from the relay's end")
     time_s: Seconds = Field(default=0.1, description="When it begins")
     angle_deg: float | None = Field(
@@ -125,10 +116,7 @@ class Fault(Table):
     def _is_consistent(self) -> Self:
         if self.ground_ohm and not self.type.endswith("G"):
             raise ValueError(f"an {self.type} fault does not touch ground; give its resistance as phase_ohm")
-        if self.on.endswith("bus") and "position_percent" in self.model_fields_set:
-            raise ValueError("a fault on a bus has no position_percent")
-        if self.cleared_s is not None and self.cleared_s <= self.time_s:
-            raise ValueError("cleared_s should be after time_s")
+        check_place_and_times(self, self.on, self.time_s, self.cleared_s)
         return self
 
 
@@ -198,7 +186,10 @@ class Scenario(Table):
     next_line: NextLine | None = None
     series_capacitor: SeriesCapacitor | None = None
     load: list[Load] = Field(default_factory=list, max_length=8)
+    shunt_capacitor: list[ShuntCapacitor] = Field(default_factory=list, max_length=8)
+    inrush: Inrush | None = None
     fault: list[Fault] = Field(default_factory=list, max_length=8)
+    arc: Arc | None = Field(default=None, description="An arcing high-impedance fault.")
     breaker: list[Breaker] = Field(default_factory=list, max_length=32)
     swing: Swing | None = None
     harmonic: list[Harmonic] = Field(default_factory=list, max_length=24)
@@ -207,11 +198,15 @@ class Scenario(Table):
     fuse: Fuse | None = None
     noise: Noise | None = None
 
+    @property
+    def faults_and_arc(self) -> list[Fault | Arc]:
+        return [*self.fault, *([self.arc] if self.arc else [])]
+
     @model_validator(mode="after")
     def _refers_to_what_exists(self) -> Self:
         line, places = (
             self.line,
-            {fault.on for fault in self.fault} | {breaker.at.split("-")[0] for breaker in self.breaker},
+            {fault.on for fault in self.faults_and_arc} | {breaker.at.split("-")[0] for breaker in self.breaker},
         )
         for place, table in (("parallel", self.parallel), ("next-line", self.next_line)):
             if place in places and table is None:
@@ -222,6 +217,8 @@ class Scenario(Table):
         for number, fault in enumerate(self.fault, 1):
             if fault.time_s >= self.record.duration_s:
                 raise ValueError(f"[[fault]] {number} begins after the record ends; raise [record] duration_s")
+        if self.arc and self.arc.time_s >= self.record.duration_s:
+            raise ValueError("[arc] begins after the record ends; raise [record] duration_s")
         if self.parallel and (self.parallel.xm_ohm > 0.95 * line.x0_ohm or self.parallel.rm_ohm > line.r0_ohm):
             raise ValueError("[parallel] rm_ohm and xm_ohm should be below the line's r0_ohm and x0_ohm")
         if self.swing and not self.remote.connected:

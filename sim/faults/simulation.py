@@ -10,6 +10,7 @@ from ...model.errors import InputError
 from ...model.formats import Complexes
 from ...model.loops import phase_turns
 from ..records.record import AnalogChannel, Record
+from .clamps import Clamps, arc_bands, core_bands
 from .grid import Grid, PlacedFault
 from .scenario import Scenario
 from .solver import Solver, Spectrum
@@ -18,6 +19,7 @@ from .transformers import through_ct, through_cvt
 End = Literal["local", "remote"]
 _STEPS_PER_CYCLE = {"rl": [512], "pi": [512], "distributed": [8192, 4096, 2048]}
 _MOST_VALUES = 160_000_000
+_DEAD_PU = 0.5
 
 
 def simulate(scenario: Scenario, end: End = "local") -> Record:
@@ -28,9 +30,11 @@ def simulate(scenario: Scenario, end: End = "local") -> Record:
     steady, drives = _sources(scenario, grid, time_s)
     solver = Solver(grid.network, step_s, steady)
     starts_s = [_schedule(placed, solver.steady, step_s) for placed in grid.faults]
+    starts_s += [scenario.arc.time_s] if scenario.arc else []
 
     terminal = grid.terminals[end]
-    solved = solver.run(drives, np.concatenate([terminal.voltages, terminal.currents, terminal.parallel_currents]))
+    watched = np.concatenate([terminal.voltages, terminal.currents, terminal.parallel_currents])
+    solved = solver.run(drives, watched, _clamps(scenario, grid, solver.steady, time_s))
     voltages, currents, parallel = np.hsplit(solved, [3, 6])
     if scenario.cvt:
         voltages = through_cvt(
@@ -62,7 +66,7 @@ def _finest_grid(scenario: Scenario) -> tuple[Grid, float, int, int]:
         step_s = 1 / (scenario.system.frequency_hz * record.samples_per_cycle * thinning)
         grid = Grid(scenario, step_s)
         steps, size = max(round(record.duration_s / step_s), thinning + 1), grid.network.size
-        if steps * (grid.network.drives + size) <= _MOST_VALUES:
+        if steps * (grid.network.drives + size + 6 * len(grid.clamped)) <= _MOST_VALUES:
             return grid, step_s, steps, thinning
     raise InputError(
         f"the scenario needs {steps:,} steps of {size} unknowns, which is too much; shorten [record] duration_s, or "
@@ -95,6 +99,21 @@ def _sources(scenario: Scenario, grid: Grid, time_s: NDArray) -> tuple[Spectrum,
             steady.setdefault(order * frequency_hz, np.zeros(grid.network.drives, dtype=complex))[columns] += phasors
             drives[:, columns] += np.real(np.outer(np.exp(1j * order * angle), phasors))
     return steady, drives
+
+
+def _clamps(scenario: Scenario, grid: Grid, steady: Spectrum, time_s: NDArray) -> Clamps | None:
+    system, bands, starts = scenario.system, [], []
+    if arc := scenario.arc:
+        voltage = steady[min(steady)].item(grid.clamped[0])
+        if abs(voltage) < _DEAD_PU * system.peak_volts:
+            source = scenario.local if scenario.local.connected else scenario.remote
+            turns = phase_turns(system.phase_rotation == "ACB") * np.exp(1j * np.radians(source.angle_deg))
+            voltage = turns["ABC".index(arc.phase)]
+        bands, starts = [arc_bands(arc, system, voltage, time_s)], [0.0]
+    if scenario.inrush:
+        band, levels = core_bands(scenario.inrush, system, time_s)
+        bands, starts = [*bands, band, band, band], starts + levels
+    return Clamps(grid.clamped, grid.drains, np.stack(bands, axis=1), np.array(starts)) if bands else None
 
 
 def _schedule(placed: PlacedFault, steady: Spectrum, step_s: float) -> float:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.formats import Complexes
+from .clamps import Clamps
 from .network import Indices, Network, Switch
 
 Spectrum = dict[float, Complexes]
@@ -89,7 +90,7 @@ class Solver:
             )
         return _Step(np.asarray(of_state), np.hstack([of_start - of_rise, of_rise]))
 
-    def run(self, drives: NDArray[np.float64], watched: Indices) -> NDArray[np.float64]:
+    def run(self, drives: NDArray[np.float64], watched: Indices, clamps: Clamps | None = None) -> NDArray[np.float64]:
         """The watched unknowns at every step. `drives` has a row for each, with the sources' columns filled in."""
         switches, steps, identity = self._network.switches, len(drives), np.eye(self._network.size)
         groups = [
@@ -97,6 +98,7 @@ class Solver:
             identity[watched],
             identity[[switch.current for switch in switches]],
             self._leaving,
+            identity[clamps.nodes if clamps else []],
         ]
         edges = np.cumsum([0, *map(len, groups)])
         states, kept, currents, leaving = (slice(*edges[index : index + 2]) for index in range(4))
@@ -120,7 +122,10 @@ class Solver:
                 ]
                 drives[done : stop + 1, self._arriving] = (self._shares * sent).sum(axis=1)
             pushes = np.hstack([drives[done:stop], drives[done + 1 : stop + 1]]) @ step.from_drives.T
-            block = pushes + _scan(step.from_state[states], now[states], pushes[:, states]) @ step.from_state.T
+            if clamps:
+                block = clamps.advance(done, step.from_state, step.from_drives, now[states], pushes)
+            else:
+                block = pushes + _scan(step.from_state[states], now[states], pushes[:, states]) @ step.from_state.T
             block = block[: schedule.until_a_zero(now[currents], block[:, currents])]
             result[done + 1 : done + 1 + len(block)] = block[:, kept]
             waves[past + done + 1 : past + done + 1 + len(block)] = block[:, leaving]
