@@ -1,0 +1,1 @@
+"""The differential protection of a two-winding transformer."""
