@@ -1,6 +1,6 @@
 """The past of each lane's features, for a network's time-delay inputs."""
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Const, Module, Mux, Signal
 
 from ...model.neural.weights import HISTORY
 from ..core import Ram
@@ -9,11 +9,14 @@ from .activation import WORD, later
 
 
 class DelayLines:
-    """One memory holds them all. What is older than the last reset reads as zero, so it need not be cleared."""
+    """What is older than the last reset reads as zero, so nothing need be cleared.
+
+    Two lines fill a block RAM. As one memory, the choice among the blocks would come before their registers.
+    """
 
     def __init__(self, m: Module, features: int, lanes: int) -> None:
         self._m, self._features, self._lines = m, features, features * lanes
-        self._memory = Ram(m, "history", WORD, HISTORY * self._lines)
+        self._pairs = [Ram(m, f"history_{pair}", WORD, 2 * HISTORY) for pair in range((self._lines + 1) // 2)]
         self._head, self._seen = Signal(range(HISTORY), name="head"), Signal(range(HISTORY), name="seen")
         self._age, self._place = held(range(HISTORY), "age"), held(range(HISTORY), "place")
         self._first_line, self._line = (Signal(range(self._lines + 1), name=name) for name in ("first_line", "line"))
@@ -21,7 +24,8 @@ class DelayLines:
         self.has_all, self.is_between_samples = self._feature == features, self._line == 0
 
     def store(self, value: View) -> None:
-        self._memory.write(Cat(self._head, self._line), value)
+        for pair, memory in enumerate(self._pairs):
+            memory.write(Cat(self._head, self._line[0]), value, self._line[1:] == pair)
         self._next_feature()
 
     def rewind(self) -> None:
@@ -39,8 +43,11 @@ class DelayLines:
 
     def read(self) -> View:
         """The word that it was at two clocks ago."""
-        word = delayed(self._m, self._memory.read(Cat(self._place, self._line)))
-        return Mux(later(self._m, self._age <= self._seen, 2), word, 0)
+        m, word = self._m, Const(0, WORD)
+        for pair, memory in enumerate(self._pairs):
+            is_chosen = later(m, (self._line[1:] == pair) & (self._age <= self._seen), 2)
+            word |= Mux(is_chosen, delayed(m, memory.read(Cat(self._place, self._line[0]))), Const(0, WORD))
+        return word
 
     def next_lane(self) -> None:
         is_last = self._first_line == self._lines - self._features

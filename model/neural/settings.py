@@ -26,3 +26,6 @@ class CtRestoration(NetworkElement):
     """Raises an alarm while a current transformer saturates, and estimates the current that it should have given."""
 
     restore: bool = Field(default=False, description="The overcurrent stages work on the restored currents")
+    min_current_percent: float = Field(
+        default=150, ge=50, le=5000, description="Of `current_a`. A phase whose RMS over a cycle is less is left alone"
+    )

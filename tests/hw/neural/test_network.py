@@ -40,7 +40,7 @@ def check(weights, features, gain, rng, writes=None):
     [
         ("any-size", 3, (2, 3, 2), [(LINEAR, 3, 0.9), (LINEAR, 1, 1.9)]),
         ("any-size", 1, (3, 2, 5), [("sigmoid", 3, 3), ("sigmoid", 1, 6)]),
-        ("any-size", 2, (1, 4, 1), [("step", 4, 12), (LINEAR, 2, 0.5), (LINEAR, 1, 30)]),
+        ("any-size", 2, (1, 4, 1), [("sigmoid", 3, 30), ("step", 6, 12), (LINEAR, 1, 1.5)]),
         ("random", 1, (1, 1, 1), [("step", 1, 60)]),
         ("full-scale", 2, (2, 2, 3), [(LINEAR, 2, 127), (LINEAR, 1, 0.3)]),
     ],
@@ -82,10 +82,11 @@ def test_the_widest_layers(shape, layers):
     check(weights, source.signed(16, 3, 1, shape[0]), source.signed(10, 3, 1), source.rng)
 
 
+@pytest.mark.slow
 def test_the_largest_sum_saturates_and_does_not_wrap():
-    weights = network([{"activation": LINEAR, "biases": [-127], "weights": [[127] * 256]}], features=256)
-    expected = check(weights, np.array([[[-32768] * 256]]), np.array([[32767]]), np.random.default_rng(1))
-    assert expected == -32768
+    weights = network([{"activation": LINEAR, "biases": [-127], "weights": [[127] * 256]}], features=32, delays=8)
+    expected = check(weights, np.full((8, 1, 32), -32768), np.full((8, 1), 32767), np.random.default_rng(1))
+    assert (expected == -32768).all()
 
 
 @pytest.mark.parametrize("writes", [[], [*BLOCK.writes([5, 1, 0x0B03, 100, 200, 7, 7]), *network_writes(BLOCK, None)]])
