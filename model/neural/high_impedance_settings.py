@@ -12,7 +12,7 @@ class HighImpedance(NetworkElement):
     delay_ms: float = Field(
         default=200,
         ge=20,
-        le=60_000,
+        le=5000,
         description="How far the time with signs of an arc must lead the time without. A longer one is more secure",
     )
     pickup_percent: float = Field(

@@ -10,16 +10,18 @@ RATE_FRACTION = 24
 
 @dataclass(frozen=True)
 class HighImpedanceWords:
-    current_gain: float
-    voltage_gain: float
-    standing_rate: float
+    current_gain: float = 0
+    voltage_gain: float = 0
+    standing_rate: float = 0
     """The share of its distance that the standing residual current moves in a sample."""
-    smoothing_rate: float
-    settle: float
+    smoothing_rate: float = 0
+    settle: float = 0
     """How long the standing current is simply the measured one, after the filters have filled."""
-    pickup: float
+    hold: float = 0
+    """How long a change counts after it has gone, so that an arc may go out and strike again."""
+    pickup: float = 0
     """The least change of residual current."""
-    threshold: float
+    threshold: float = 0
     """The least score."""
-    delay: float
-    trips: float
+    delay: float = 0
+    trips: float = 0
