@@ -73,7 +73,7 @@ def replay_many(
                     "link": report and quote(os.fsencode(report.name)),
                 }
             )
-            content = verdict.as_json(result)
+            content = verdict.as_json(result, requested.at_s)
         if as_json:
             console.emit_json(content)
     _summarise(rows, requested.report, as_json)
@@ -91,7 +91,7 @@ def _cells(path: Path, result: Replay) -> list[str]:
     trip, fault, operate_s = result.trip, result.fault, verdict.operate_time_s(result)
     return [
         str(path),
-        f"zone {trip.zone}" if trip else "no",
+        verdict.source(trip) if trip else "no",
         f"{trip.time_s:.4f}" if trip else "",
         "" if operate_s is None else f"{operate_s * 1000:.1f}",
         fault.type if fault else "none",
@@ -101,7 +101,7 @@ def _cells(path: Path, result: Replay) -> list[str]:
 
 
 def _summarise(rows: list[dict[str, Any]], report: Path | None, as_json: bool) -> None:
-    trips = sum(row["cells"][1].startswith("zone") for row in rows)
+    trips = sum(bool(row["cells"][2]) for row in rows)
     failures = sum(row["error"] is not None for row in rows)
     headline = f"{trips} of {len(rows)} records trip" + f"; {failures} could not be replayed" * bool(failures)
     if report:

@@ -14,7 +14,7 @@ from ..hw.relay import Relay
 from ..hw.wave.device import WaveDevice
 from ..hw.wave.element import wave_writes
 from ..model.errors import InputError
-from ..model.formats import ELEMENTS, Parameters
+from ..model.formats import ANCILLARY_ELEMENTS, DISTANCE_ELEMENTS, ELEMENTS, Parameters
 from ..model.meter import MeterCore
 from ..model.settings import Settings
 from ..model.wave.formats import CLOCK_MHZ
@@ -113,6 +113,10 @@ def _wave(board: Board | None, max_taps: int, settings: Path | None) -> Choice:
 
 def named_elements(text: str) -> frozenset[str]:
     names = {name.strip().lower().replace("-", "_") for name in text.split(",")} - {"", "none"}
-    if unknown := names - {"all", *ELEMENTS}:
-        raise InputError(f"--elements has no {min(unknown)!r}; it takes all, none, or any of {', '.join(ELEMENTS)}")
-    return frozenset(ELEMENTS if "all" in names else names)
+    groups = {"all": DISTANCE_ELEMENTS, "ancillary": ANCILLARY_ELEMENTS}
+    if unknown := names - {*groups, *ELEMENTS}:
+        raise InputError(
+            f"--elements has no {min(unknown)!r}; it takes none, all ({', '.join(DISTANCE_ELEMENTS)}), "
+            f"ancillary ({', '.join(ANCILLARY_ELEMENTS)}), or any of those by name"
+        )
+    return frozenset(each for name in names for each in groups.get(name, [name]))

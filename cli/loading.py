@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ..model.design import design_fir, design_relay
 from ..model.errors import InputError
-from ..model.formats import Parameters
-from ..model.schema import load_toml
+from ..model.formats import ANCILLARY_ELEMENTS, Parameters
+from ..model.schema import load_toml, parse_toml, read_toml_text
 from ..model.settings import MeterSettings, Settings, load_settings
 from ..model.wave.design import design_wave, stale_training, trained_planes
 from . import console
@@ -18,6 +18,28 @@ def load_relay_settings(path: Path, parameters: Parameters | None = None, *, is_
     with naming(path):
         design = design_relay(settings)
         design.quantise(parameters or design.fitting_parameters(), only_to_check=is_float)
+    return settings
+
+
+def runs_transformer(path: Path, design: str | None, board: str | None = None) -> bool:
+    tables = parse_toml(read_toml_text(path), str(path))
+    if design is None and "transformer" in tables and "zone" in tables:
+        raise InputError(
+            f"{path} sets both a line's zones and a [transformer], which are two designs; choose one with "
+            "--design relay or --design transformer"
+        )
+    is_chosen = design == "transformer" or (design is None and "transformer" in tables)
+    if is_chosen and board:
+        raise InputError("--board chooses a build of the distance relay, and the differential has only one")
+    return is_chosen
+
+
+def load_transformer_settings(path: Path) -> MeterSettings:
+    settings = load_toml(MeterSettings, path)
+    if settings.transformer is None:
+        raise InputError(f"{path} has no [transformer] table; docs/transformer.md describes it")
+    if others := [f"[{name}]" for name in ANCILLARY_ELEMENTS if getattr(settings, name).enabled]:
+        console.warn([f"{path}: the differential is a design of its own, and leaves out {' and '.join(others)}."])
     return settings
 
 
@@ -71,5 +93,9 @@ def naming(path: Path) -> Iterator[None]:
 
 def settings_files(path: Path | None, settings: MeterSettings | None) -> list[Path]:
     """The settings file and any that it names, which no output may replace."""
-    taps_file = settings.filter.taps_file if settings else None
-    return [] if path is None else [path, path.parent / taps_file] if taps_file else [path]
+    if path is None or settings is None:
+        return [path] if path else []
+    networks = [settings.ct_restoration, settings.high_impedance]
+    networks += [settings.transformer.inrush_network] if settings.transformer else []
+    named = [settings.filter.taps_file, *(each.weights_file for each in networks)]
+    return [path, *(path.parent / name for name in named if name)]

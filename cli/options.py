@@ -50,11 +50,11 @@ BoardName = Annotated[
     ),
 ]
 DesignName = Annotated[
-    Literal["relay", "wave"] | None,
+    Literal["relay", "wave", "transformer"] | None,
     typer.Option(
         "--design",
-        help="The distance relay, or the travelling-wave element. The default is the wave element if the settings "
-        "have trained it.",
+        help="The distance relay, the travelling-wave element or the transformer differential. The default is the "
+        "wave element if the settings have trained it, and the differential if they have [transformer].",
     ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]

@@ -10,8 +10,9 @@ from ..sim.records.record import Record
 from ..sim.records.writer import comtrade_combined, comtrade_pair
 from ..sim.replaying import Replay
 from .outputs import open_text, write_bytes, write_text
-from .report.charts import CHART_NAMES, all_charts, default_time_s
+from .report.charts import CHART_NAMES, all_charts
 from .tables import relay_columns, write_columns
+from .verdict import default_time_s
 
 
 def comtrade_paths(out: Path) -> list[Path]:
@@ -41,6 +42,7 @@ class Requested:
     figures: Path | None
     figure_format: str
     at_s: float | None
+    chart_names: Sequence[str] = CHART_NAMES
 
     def for_one_of_many(self, label: str) -> "Requested":
         """The label goes into each name, before its suffix."""
@@ -48,18 +50,18 @@ class Requested:
         changes = {name: path.parent / f"{path.stem}-{label}{path.suffix}" for name, path in paths.items()}
         return replace(self, **(changes | {"figures": self.figures and self.figures / label}))
 
-    def paths(self, chart_names: Sequence[str] = CHART_NAMES) -> list[Path]:
+    def paths(self) -> list[Path]:
         return [
             *filter(None, (self.trace, self.vcd, self.report)),
             *(comtrade_paths(self.out) if self.out else []),
-            *self.figure_paths(chart_names),
+            *self.figure_paths(),
         ]
 
-    def figure_paths(self, chart_names: Sequence[str]) -> list[Path]:
-        return [self.figures / f"{name}.{self.figure_format}" for name in chart_names] if self.figures else []
+    def figure_paths(self) -> list[Path]:
+        return [self.figures / f"{name}.{self.figure_format}" for name in self.chart_names] if self.figures else []
 
     def write(self, result: Replay) -> None:
-        at_s = self._phasor_time_s(result)
+        at_s = self.phasor_time_s(result)
         if self.trace:
             write_columns(self.trace, relay_columns(result.trace, result.settings))
         if self.vcd:
@@ -76,10 +78,10 @@ class Requested:
         if self.figures:
             from .report.printed import picture
 
-            for path, chart in zip(self.figure_paths(CHART_NAMES), all_charts(result, at_s), strict=True):
+            for path, chart in zip(self.figure_paths(), all_charts(result, at_s), strict=True):
                 write_bytes(path, picture(chart, self.figure_format))
 
-    def _phasor_time_s(self, result: Replay) -> float:
+    def phasor_time_s(self, result: Replay) -> float:
         if self.at_s is None:
             return default_time_s(result)
         row, measuring = result.relay_rows(self.at_s), result.trace.time_s[~result.trace.filling]

@@ -50,6 +50,7 @@ def relay_columns(trace: Trace, settings: Settings) -> dict[str, NDArray]:
     for number, (pickup, trip) in enumerate(zip(trace.pickup.T, trace.trip.T, strict=True), 1):
         columns |= {f"zone{number}_pickup": pickup, f"zone{number}_trip": trip}
     columns |= {each.key: each.flags for each in status_signals(trace, settings)}
+    columns |= trace.ancillary.readings if trace.ancillary else {}
     return columns | ({"growth_ohm": trace.growth_ohm} if "adaptive" in settings.elements else {})
 
 

@@ -10,6 +10,8 @@ from ..model.timers import on_delay
 from ..sim.channels import Input
 from ..sim.replaying import Replay
 from ..sim.status import status_signals
+from ..sim.trace import StageTrip, Trip
+from . import ancillary_verdict
 
 _CAUSES = {"switch-onto-fault": " on closing onto a fault", "teleprotection": " by teleprotection"}
 ENGINES = {
@@ -19,10 +21,17 @@ ENGINES = {
 }
 
 
+def source(trip: Trip) -> str:
+    """What tripped, as in "zone 2" or "overcurrent 1"."""
+    if isinstance(trip, StageTrip):
+        return f"{trip.cause} {trip.stage}" if trip.stage else f"the {trip.cause} detector"
+    return f"zone {trip.zone}"
+
+
 def headline(result: Replay) -> str:
     if result.trip is None:
         return "No trip"
-    text = f"Trip in zone {result.trip.zone} at {result.trip.time_s:.4f} s"
+    text = f"Trip {'in' if result.trip.zone else 'by'} {source(result.trip)} at {result.trip.time_s:.4f} s"
     if result.trip.poles != "ABC":
         text = f"Trip of pole {result.trip.poles}{text.removeprefix('Trip')}"
     text += _CAUSES.get(result.trip.cause, "")
@@ -33,8 +42,9 @@ def headline(result: Replay) -> str:
 
 
 def operate_time_s(result: Replay) -> float | None:
-    if result.trip and result.fault and result.fault.inception_s is not None:
-        return result.trip.time_s - result.fault.inception_s
+    trip, began_s = result.trip, result.fault and result.fault.inception_s
+    if trip and began_s is not None and (trip.zone or (trip.cause != "frequency" and began_s <= trip.time_s)):
+        return trip.time_s - began_s
     return None
 
 
@@ -60,6 +70,7 @@ def facts(result: Replay) -> list[tuple[str, str]]:
         if zone["zone"] == 1 and fast_s == [zone["trip_s"]]:
             picks_up, trips = f"trips at {fast_s[0]:.4f} s by the fast zone; the phasor element {picks_up}", ""
         rows.append((f"Zone {zone['zone']}", picks_up + trips))
+    rows += ancillary_verdict.facts(result)
     for signal in status_signals(result.trace, result.settings):
         # A brief block is only the filters on their way from one state to the next.
         lasting = on_delay(signal.flags, result.settings.sampling.samples_per_cycle // 2)
@@ -73,7 +84,7 @@ def facts(result: Replay) -> list[tuple[str, str]]:
                 )
             )
     if later := result.trace.trips()[1:]:
-        listed = ", ".join(f"zone {each.zone} at {each.time_s:.4f} s" for each in later[:5])
+        listed = ", ".join(f"{source(each)} at {each.time_s:.4f} s" for each in later[:5])
         rows.append(("Trips again", listed + f", and {len(later) - 5} more times" * (len(later) > 5)))
     return [*rows, ("Channels", channel_text(result.inputs)), ("Engine", ENGINES[result.engine])]
 
@@ -117,7 +128,16 @@ def spans_s(result: Replay, flags: np.ndarray) -> list[list[float]]:
     return result.trace.time_s[edges - [0, 1]].tolist()
 
 
-def as_json(result: Replay) -> dict[str, Any]:
+def default_time_s(result: Replay) -> float:
+    """When phasors and measurements are shown."""
+    if isinstance(result.trip, StageTrip) and not result.fault:
+        return result.trip.time_s
+    return result.fault.measured_s if result.fault else float(result.trace.time_s[-1])
+
+
+def as_json(result: Replay, at_s: float | None = None) -> dict[str, Any]:
+    measured = ancillary_verdict.measurements(result, default_time_s(result) if at_s is None else at_s)
+    ancillary = {"stages": ancillary_verdict.stages(result), "measurements": measured}
     return {
         "record": result.record.source,
         "engine": result.engine,
@@ -125,6 +145,7 @@ def as_json(result: Replay) -> dict[str, Any]:
         "fault": result.fault and asdict(result.fault),
         "trips": list(map(asdict, result.trace.trips())),
         "zones": zones(result),
+        **(ancillary if result.trace.ancillary else {}),
         "signals": {each.key: spans_s(result, each.flags) for each in status_signals(result.trace, result.settings)},
         "channels": {each.key: each.number for each in result.inputs},
         "warnings": result.warnings,

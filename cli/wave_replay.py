@@ -1,7 +1,7 @@
 """mho replay with the travelling-wave element: its words, its JSON and its files."""
 
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -47,9 +47,10 @@ def replay_records(
     """Gives the exit status. One bad record does not stop the rest."""
     if requested.at_s is not None:
         raise InputError("--at chooses the time of the distance relay's phasors; add --design relay")
+    requested = replace(requested, chart_names=CHART_NAMES)
     each_requested = list(map(requested.for_one_of_many, batch.labels(records))) if records[1:] else [requested]
     inputs = [*settings_files(settings_path, settings), *(file for path in records for file in record_files(path))]
-    check_outputs([path for each in each_requested for path in each.paths(CHART_NAMES)], inputs)
+    check_outputs([path for each in each_requested for path in each.paths()], inputs)
     status = 0
     for path, wanted in zip(records, each_requested, strict=True):
         try:
@@ -82,7 +83,7 @@ def _replay_one(
         )
         return
     console.say(label + headline, bold=True)
-    console.table([*rows, *(("Wrote", path) for path in wanted.paths(CHART_NAMES))])
+    console.table([*rows, *(("Wrote", path) for path in wanted.paths())])
     console.warn(warnings)
 
 
@@ -98,7 +99,7 @@ def _zones(record: Record, settings: Settings, engine: Engine) -> tuple[Replay |
 
 def _headline(result: WaveReplay, trip: Trip | None) -> str:
     if trip:
-        return f"Trip by {'the wave element' if trip.cause == 'wave' else f'zone {trip.zone}'} at {trip.time_s:.6f} s"
+        return f"Trip by {'the wave element' if trip.cause == 'wave' else verdict.source(trip)} at {trip.time_s:.6f} s"
     if result.levels["internal"].any():
         return "No trip: the wave element sees a fault on the line, and [wave] trip is false"
     return "No trip"
@@ -149,5 +150,5 @@ def _write(result: WaveReplay, wanted: Requested, headline: str, facts: list[tup
     if wanted.figures:
         from .report.printed import picture
 
-        for path, chart in zip(wanted.figure_paths(CHART_NAMES), replay_charts(result), strict=True):
+        for path, chart in zip(wanted.figure_paths(), replay_charts(result), strict=True):
             write_bytes(path, picture(chart, wanted.figure_format))

@@ -84,7 +84,7 @@ class Divider(Core):
                     m.next = "divide"
             with m.State("divide"):
                 for remainder, quotient in zip(remainders, (out.value.re, out.value.im), strict=True):
-                    _divide_step(m, remainder, denominator, quotient, first=step == 0)
+                    divide_step(m, remainder, denominator, quotient, first=step == 0)
                 with m.If(out.no_current):
                     m.d.sync += [out.value.eq(0), out.exponent.eq(0)]
                 with m.If(step == self._parameters.quotient_bits - 1):
@@ -113,7 +113,7 @@ class Divider(Core):
         return ~small_voltage & ~small_current
 
 
-def _divide_step(m: Module, remainder: View, denominator: View, quotient: View, first: View) -> None:
+def divide_step(m: Module, remainder: View, denominator: View, quotient: View, first: View) -> None:
     """The remainders' signs spell the quotient, rounded down, in two's complement once the first is inverted."""
     positive = ~remainder[-1]
     divisor = Cat(0, 0, denominator, 0) ^ positive.replicate(len(remainder))

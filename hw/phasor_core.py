@@ -6,11 +6,13 @@ from typing import Any
 from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Out
+from amaranth.utils import ceil_log2
 
 from ..model.formats import MAX_TAP_SHIFT, SAMPLE_BITS, SETTLE_BITS, Parameters
-from . import register_map, registers
+from . import registers
 from .core import Core, Ram
 from .formats import View, delayed, held, phasor_layout, samples_layout, saturate
+from .register_map import RELAY_FILTER, FilterRegisters
 
 
 class PhasorCore(Core):
@@ -19,10 +21,10 @@ class PhasorCore(Core):
     While a sample is offered and `idle` is high, `word` shows a channel on each clock.
     """
 
-    def __init__(self, parameters: Parameters, channels: int) -> None:
+    def __init__(self, parameters: Parameters, channels: int, places: FilterRegisters = RELAY_FILTER) -> None:
         if channels < 1:
             raise ValueError(f"a core needs at least one channel, not {channels}")
-        self.parameters, self.channels = parameters, channels
+        self.parameters, self.channels, self.places = parameters, channels, places
         super().__init__(
             {
                 "registers": In(registers.port),
@@ -36,13 +38,14 @@ class PhasorCore(Core):
     def tap_memory(self, m: Module, banks: int) -> Ram:
         bus, index_bits = self.registers, (2 * self.parameters.max_taps - 1).bit_length()
         taps = Ram(m, "taps", signed(self.parameters.tap_bits), banks << index_bits)
-        hits = [block.hit(bus, index_bits) for block in register_map.TAPS[:banks]]
-        taps.write(Cat(bus.address[:index_bits], hits[1:]), bus.data, Cat(hits).any())
+        hits = [block.hit(bus, index_bits) for block in self.places.taps[:banks]]
+        bank = [Cat(hits[each] for each in range(banks) if each >> bit & 1).any() for bit in range(ceil_log2(banks))]
+        taps.write(Cat(bus.address[:index_bits], bank), bus.data, Cat(hits).any())
         return taps
 
     def deliver(self, m: Module, total: View, done: View, imaginary: View, filling: View, advance: View) -> None:
         """Shifts each finished sum by TAP_SHIFT, saturates it, and sends a phasor when it has both parts."""
-        shift = register_map.TAP_SHIFT.storage(m, self.registers, MAX_TAP_SHIFT.bit_length())
+        shift = self.places.shift.storage(m, self.registers, MAX_TAP_SHIFT.bit_length())
         value, over = saturate(delayed(m, total >> shift, advance), self.parameters.phasor_bits)
         done = delayed(m, done, advance, reset_less=False)
         imaginary, filling = delayed(m, imaginary, advance), delayed(m, filling, advance)
@@ -61,7 +64,7 @@ class History:
     def __init__(self, m: Module, core: PhasorCore, depth: int) -> None:
         self._m, self._core = m, core
         self._ram = Ram(m, "history", signed(SAMPLE_BITS), core.channels * depth)
-        self._head, self._settle = Signal(range(depth)), register_map.SETTLE.storage(m, core.registers, SETTLE_BITS)
+        self._head, self._settle = Signal(range(depth)), core.places.settle.storage(m, core.registers, SETTLE_BITS)
         self.seen, self.filling = Signal(SETTLE_BITS), Signal()
         """How many samples came before this one. Words older than that are left from before the reset."""
 

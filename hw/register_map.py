@@ -4,14 +4,19 @@ The cores, the host, the table in docs/registers.md and the C header are all mad
 """
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 import numpy as np
 from amaranth import Module, Value
 from amaranth.lib import data
 
 from ..model import formats
+from ..model.ancillary import words as ancillary
 from ..model.formats import COUNT_BITS, NARROW_BITS, SHORT_TIMER_BITS, TIMER_BITS
+from ..model.neural.ct_words import RestorationWords
+from ..model.neural.high_impedance_words import HighImpedanceWords
+from ..model.transformer.words import TransformerWords
 from .audit import watch_of
 from .formats import View, held
 
@@ -73,8 +78,24 @@ class Block:
             yield from self[index].writes(value)
 
 
+@dataclass(frozen=True)
+class FilterRegisters:
+    """Where one filter core is loaded."""
+
+    last_tap: Register
+    shift: Register
+    settle: Register
+    taps: tuple[Block, ...]
+
+
 def _flags(names: str) -> dict[str, int]:
     return dict.fromkeys(names.split(), 1)
+
+
+def _wide(words: Any, stages: int = 0) -> list[str]:
+    """The registers of a calculator's settings, from their dataclass."""
+    prefixes = [f"stage_{number + 1}_" for number in range(stages)] or [""]
+    return [f"{prefix}{each.name}_{half}" for prefix in prefixes for each in fields(words) for half in ("low", "high")]
 
 
 COEFFICIENT_NAMES = (
@@ -163,6 +184,10 @@ WAVE = Block(
     "Wave element: four gains with 14 bits of fraction, two levels in counts, two times in samples, and 1 to trip",
     WAVE_BITS,
 )
+BANK_LAST_TAP = Register(0x0150, "As `LAST_TAP`, for the filter beside the calculator")
+BANK_TAP_SHIFT = Register(0x0151, "Likewise")
+BANK_SETTLE = Register(0x0152, "Likewise")
+BANK_CYCLE = Register(0x0153, "The samples in a cycle, less one")
 COMPARATOR_ZONES = Block(
     0x0200,
     "For each row: the zone that it bounds, or after those a swing box; whether it refers to the memory, I, V or the "
@@ -172,8 +197,24 @@ COMPARATOR_ZONES = Block(
 NOTES = Block(
     0x0240, "To 0x03ff, the host's own: a count of bytes, then the settings as JSON under zlib. No core reads them"
 )
+BANK_WORDS, BANK_SETTING_BITS = 0x0400, 8
+"""A calculator has 256 settings of 31 bits, each in two registers."""
+OVERCURRENT = Block(
+    BANK_WORDS,
+    "`model/ancillary/words.py` has the scales of this block and the next three",
+    _wide(ancillary.OvercurrentStageWords, ancillary.OVERCURRENT_STAGES),
+)
+DIRECTION = Block(0x04C0, "For the overcurrent stages", _wide(ancillary.DirectionWords))
+MEASUREMENTS = Block(0x04E0, "Every ancillary element needs these", _wide(ancillary.MeasurementWords))
+FREQUENCY = Block(0x0500, "In µHz, µHz/s and samples", _wide(ancillary.FrequencyStageWords, ancillary.FREQUENCY_STAGES))
+CT_RESTORATION = Block(0x0540, "`model/neural/ct_words.py` has their scales", _wide(RestorationWords))
+HIGH_IMPEDANCE = Block(0x0560, "`model/neural/high_impedance_words.py` has their scales", _wide(HighImpedanceWords))
+TRANSFORMER = Block(0x0580, "Transformer: `model/transformer/words.py` has their scales", _wide(TransformerWords))
+BANK_TAPS = Block(0x0800, "The calculator's filters, 256 words each: fundamental, with a mimic, 2nd, 3rd, 5th harmonic")
 GROUND_GAINS = Block(0x1000, "Four for each row: its gains on V (re, im) and I (re, im), for ground loops")
 PHASE_GAINS = Block(0x1100, "The same for phase loops")
+CT_NETWORK = Block(0x1800, "The network that restores currents: its layers, then its weights. See networks.md")
+INRUSH_NETWORK = Block(0x1800, "Transformer: the network that tells inrush from a fault")
 VOLTAGE_TAPS = Block(0x2000, "Two for each tap (re, im), newest first")
 CURRENT_TAPS = Block(0x2800, "The same for the currents")
 WAVE_PLANES = Block(
@@ -181,6 +222,7 @@ WAVE_PLANES = Block(
     "Wave element: for each of two components and 16 points on the wave, 32 words: 25 weights, the centre, the "
     "border's coefficient, and a share of its offset. Signed, with 11 bits of fraction",
 )
+HIGH_IMPEDANCE_NETWORK = Block(0x3800, "The network that finds high-impedance faults")
 
 IDENTITY = Register(0x4000, f"Reads 0x{MHO:04x}")
 VERSION = Register(0x4001, f"Of this map: {MAP_VERSION}")
@@ -224,6 +266,10 @@ MAP: dict[str, Register | Block] = {
     name: entry for name, entry in dict(globals()).items() if isinstance(entry, Register | Block)
 }
 COMPARATOR_GAINS, TAPS = (GROUND_GAINS, PHASE_GAINS), (VOLTAGE_TAPS, CURRENT_TAPS)
+RELAY_FILTER = FilterRegisters(LAST_TAP, TAP_SHIFT, SETTLE, TAPS)
+BANK_FILTER = FilterRegisters(
+    BANK_LAST_TAP, BANK_TAP_SHIFT, BANK_SETTLE, tuple(Block(BANK_TAPS.base + 256 * bank) for bank in range(5))
+)
 ROW = COMPARATOR_ZONES[0].layout
 
 

@@ -10,7 +10,9 @@ def _address(entry: Register | Block) -> int:
 
 
 def name_of(address: int) -> str:
-    return max((_address(entry), name) for name, entry in MAP.items() if _address(entry) <= address)[1]
+    """Of two blocks at one address, the relay's comes first."""
+    below = {name: _address(entry) for name, entry in MAP.items() if _address(entry) <= address}
+    return max(below, key=below.__getitem__)
 
 
 def differences(addresses: Sequence[int], image: Sequence[int], other: Sequence[int]) -> list[str]:

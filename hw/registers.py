@@ -39,16 +39,17 @@ from .register_map import (
     LAST_TAP,
     LOGIC,
     LOGIC_BITS,
+    RELAY_FILTER,
     ROTATION,
     ROW,
     SECURITY,
     SETTLE,
     SLIP_STEP,
     TAP_SHIFT,
-    TAPS,
     THRESHOLD_NAMES,
     THRESHOLDS,
     WORD_BITS,
+    FilterRegisters,
     Write,
     element_bits,
 )
@@ -90,11 +91,11 @@ class LogicSettings:
         return value
 
 
-def fir_writes(words: FirWords) -> Iterator[Write]:
-    yield from LAST_TAP.writes(words.taps.shape[1] - 1)
-    yield from TAP_SHIFT.writes(words.shift)
-    yield from SETTLE.writes(words.settle)
-    for block, taps in zip(TAPS, words.taps, strict=False):
+def fir_writes(words: FirWords, places: FilterRegisters = RELAY_FILTER) -> Iterator[Write]:
+    yield from places.last_tap.writes(words.taps.shape[1] - 1)
+    yield from places.shift.writes(words.shift)
+    yield from places.settle.writes(words.settle)
+    for block, taps in zip(places.taps, words.taps, strict=False):
         yield from block.writes(taps)
 
 
@@ -146,6 +147,8 @@ def meter_writes(words: FirWords | WalshWords) -> list[Write]:
 
 def relay_writes(words: RelayWords) -> list[Write]:
     """Blocks the relay, loads it and starts it."""
+    from .ancillary.bank import ancillary_writes  # its cores import this module
+
     return [
         *CONTROL.writes(0),
         *fir_writes(words.fir),
@@ -155,6 +158,7 @@ def relay_writes(words: RelayWords) -> list[Write]:
         *adapter_writes(words.adapter),
         *fast_writes(words.fast),
         *logic_writes(words.logic),
+        *(ancillary_writes(words.ancillary, words.built) if "measurements" in words.built else ()),
         *CONTROL.writes(1),
     ]
 

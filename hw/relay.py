@@ -11,6 +11,8 @@ from ..model.loops import sequence_names
 from ..model.relay import relay_banks
 from . import register_map
 from .adapter import Adapter
+from .ancillary.bank import SWITCHES, ancillary_bank
+from .bank import Bank
 from .comparator import Comparator
 from .comparator_lanes import ComparatorLanes
 from .core import fires
@@ -20,6 +22,7 @@ from .fir import Fir
 from .formats import STATUS, View, delayed, loop_operands
 from .instrument import Instrument
 from .loops import LoopFormer
+from .registers import LogicSettings
 from .selector import Selector
 from .supervisor import Supervisor
 from .trip import TripLogic
@@ -31,6 +34,9 @@ class Relay(Instrument):
     `trip` has a bit per zone. It and `status` hold between samples. Both output streams must be taken: tie `ready`
     high on one that is not wanted. A build with mutual compensation has the input `parallel`, and one with
     teleprotection has `received`; they belong to the sample's payload.
+
+    A build with ancillary elements then gives `readings` and `findings`, which must be taken too. Their trip holds on
+    `ancillary_trip`, and takes all three `poles` in `status`.
     """
 
     def __init__(self, parameters: Parameters | None = None) -> None:
@@ -49,9 +55,13 @@ class Relay(Instrument):
         ports = {"trip": Out(parameters.zones), "status": Out(STATUS)}
         ports |= {"parallel": In(signed(SAMPLE_BITS))} if "mutual" in built else {}
         ports |= {"received": In(1)} if "teleprotection" in built else {}
+        self.ancillary = ancillary_bank(built) if "measurements" in built else None
+        if self.ancillary:
+            outputs |= {"readings": self.ancillary.readings, "findings": self.ancillary.findings}
+            ports |= {"ancillary_trip": Out(1)}
         super().__init__(Fir(parameters, relay_banks("mutual" in built)), outputs, ports, channels=len(CHANNELS))
         self.extras = {name: getattr(self, name) if name in ports else None for name in ("parallel", "received")}
-        names = ("former", "selector", "supervisor", "comparator", "logic", "divider", "adapter", "fast")
+        names = ("former", "selector", "supervisor", "comparator", "logic", "divider", "adapter", "fast", "ancillary")
         self.cores |= {name: core for name in names if (core := getattr(self, name))}
         self.stages |= {
             "loops": (self.former.loops, loop_operands(parameters) * len(LOOPS)),
@@ -67,6 +77,8 @@ class Relay(Instrument):
         }
         if self.adapter:
             self.stages |= {"currents": (self.former.currents, 2), "adaptation": (self.adapter.adaptation, 1)}
+        if self.ancillary:
+            self.stages |= self.ancillary.stages
 
     def elaborate(self, platform: Any) -> Module:
         m = super().elaborate(platform)
@@ -95,6 +107,8 @@ class Relay(Instrument):
             self._connect_adapter(m, self.adapter)
         else:
             wiring.connect(m, self.supervisor.guard, self.logic.guard)
+        if self.ancillary:
+            self._connect_ancillary(m, self.ancillary)
         return m
 
     def refuses(self, m: Module) -> View:
@@ -105,12 +119,27 @@ class Relay(Instrument):
         return refused
 
     def is_full(self, m: Module) -> View:
-        """`received` and the fast zone hold a sample until its decision, so the next has to wait for that."""
-        waiting = Signal()
+        """`received` and the fast zone hold a sample until its decision, so the next has to wait for that.
+
+        Ancillary elements hold it until their findings.
+        """
+        waiting, last = Signal(), self.findings if self.ancillary else self.decision
         if self.extras["received"] is not None:
             m.d.comb += self.logic.received.eq(delayed(m, self.received, ~waiting))
-        m.d.sync += waiting.eq(self.enabled & (waiting | fires(self.samples)) & ~fires(self.decision))
+        m.d.sync += waiting.eq(self.enabled & (waiting | fires(self.samples)) & ~fires(last))
         return waiting
+
+    def _connect_ancillary(self, m: Module, bank: Bank) -> None:
+        """They begin once the zones have decided, so they add nothing to a zone's latency."""
+        setting, status = LogicSettings(m, self.registers, self.parameters), self.logic.status
+        words = [*delayed(m, self.samples.payload, fires(self.samples)), status.payload.fuse_blown]
+        words += [setting.on(name) for name in SWITCHES]
+        m.d.comb += [port.eq(word) for port, word in zip(bank.samples.payload, words, strict=True)]
+        m.d.sync += bank.samples.valid.eq(self.enabled & (fires(status) | (bank.samples.valid & ~bank.samples.ready)))
+        m.d.comb += [
+            self.ancillary_trip.eq(bank.found.trip),
+            self.status.poles.eq(status.payload.poles | bank.found.trip.replicate(3)),
+        ]
 
     def _connect_adapter(self, m: Module, adapter: Adapter) -> None:
         """The next sample cannot begin until the guard is taken, so the growth that goes with it is there in time."""

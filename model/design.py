@@ -2,12 +2,12 @@
 
 import cmath
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .adapter import FACTOR_FRACTION, LOAD_RANGE_BITS, REFRESH_UNIT, AdapterWords
+from .ancillary.design import AncillaryDesign, design_ancillary
 from .comparator import ComparatorDesign, ComparatorWords
 from .errors import InputError
 from .fast_design import SWITCHED_OFF, design_fast
@@ -16,13 +16,13 @@ from .filter_settings import Filter
 from .filters import design_taps
 from .fir import FirDesign, FirWords
 from .formats import ELEMENTS, LARGEST, NARROW_BITS, Parameters
-from .frontend import FULL_SCALE
 from .logic_design import design_logic
 from .logic_words import LogicWords
 from .loops import LoopDesign, LoopWords
 from .memory import Average
 from .meter import MeterCore
 from .recursive_dft import twiddle_words
+from .scale import Scale
 from .selector import Levels, SelectorDesign, SelectorWords, quantise_levels
 from .settings import Line, MeterSettings, Settings
 from .walsh import WalshWords
@@ -40,29 +40,6 @@ _TRACKING_PER_CYCLE = 0.01
 
 
 @dataclass(frozen=True)
-class Scale:
-    """What one converter count stands for."""
-
-    volts: float
-    amps: float
-
-    @classmethod
-    def of(cls, settings: MeterSettings) -> "Scale":
-        return cls(
-            volts=settings.system.peak_volts * settings.sampling.voltage_range_pu / FULL_SCALE,
-            amps=settings.system.peak_amps * settings.sampling.current_range_pu / FULL_SCALE,
-        )
-
-    @property
-    def ohms(self) -> float:
-        return self.volts / self.amps
-
-    def per_channel(self, channels: int) -> NDArray[np.float64]:
-        """Voltages come first, then as many currents, or one more."""
-        return np.repeat([self.volts, self.amps], [channels // 2, channels - channels // 2])
-
-
-@dataclass(frozen=True)
 class RelayWords:
     """Everything that the registers hold."""
 
@@ -73,6 +50,9 @@ class RelayWords:
     adapter: AdapterWords[int]
     fast: FastWords
     logic: LogicWords
+    ancillary: AncillaryDesign = field(default_factory=AncillaryDesign)
+    built: frozenset[str] = frozenset()
+    """The build's elements. An ancillary one that is built and not used is loaded with zeros."""
 
 
 @dataclass(frozen=True)
@@ -84,13 +64,17 @@ class RelayDesign:
     adapter: AdapterWords[float]
     fast: FastWords
     logic: LogicWords
+    ancillary: AncillaryDesign = field(default_factory=AncillaryDesign)
 
     def fitting_parameters(self) -> Parameters:
-        """The basic build if it can run this, or else the full one; with room for the filter."""
+        """The basic build if it can run this, or else the full one; with room for the filter and any ancillaries."""
         basic = self.fir.fitting_parameters()
         rows = self.comparator.quantise(Parameters.full()).rows
-        fits = self.logic.elements <= basic.elements and len(rows) <= basic.comparators
-        return basic if fits else Parameters.full(max_taps=basic.max_taps)
+        fits = self.logic.elements - self.ancillary.elements <= basic.elements and len(rows) <= basic.comparators
+        chosen = basic if fits else Parameters.full(max_taps=basic.max_taps)
+        # These cost little once there is a calculator, and each further kind of build is a simulator to compile.
+        usual = {"overcurrent", "frequency"} if self.ancillary.elements else set()
+        return replace(chosen, elements=chosen.elements | self.ancillary.elements | usual)
 
     def quantise(self, parameters: Parameters, *, only_to_check: bool = False) -> RelayWords:
         """Refuses what the build cannot do. An ellipse passes `only_to_check`, because the float model has it."""
@@ -117,6 +101,8 @@ class RelayDesign:
             ),
             fast=replace(self.fast, gains=np.rint(self.fast.gains).astype(np.int64)),
             logic=self.logic,
+            ancillary=self.ancillary,
+            built=parameters.elements,
         )
 
 
@@ -186,6 +172,7 @@ def design_relay(settings: Settings) -> RelayDesign:
         adapter=_design_adapter(settings, comparator.growth_scale, scale, levels.min_current),
         fast=fast or SWITCHED_OFF,
         logic=logic if fast else replace(logic, elements=logic.elements - {"fast_zone"}),
+        ancillary=design_ancillary(settings, time_constant_cycles(settings.line)),
     )
 
 

@@ -5,6 +5,7 @@ imaginary part. Every shift to the right rounds towards minus infinity.
 """
 
 import functools
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +24,7 @@ LOOPS = ("AG", "BG", "CG", "AB", "BC", "CA")
 PARALLEL, RECEIVED = 6, 7
 """The columns after the six channels: a parallel line's residual current, and the teleprotection input."""
 
-ELEMENTS = (
+DISTANCE_ELEMENTS = (
     "loss_of_potential",
     "switch_onto_fault",
     "cvt_security",
@@ -36,6 +37,9 @@ ELEMENTS = (
     "adaptive",
     "fast_zone",
 )
+ANCILLARY_ELEMENTS = ("measurements", "overcurrent", "frequency", "ct_restoration", "high_impedance")
+"""These run beside the zones, on a calculator. Each of the others brings `measurements` with it."""
+ELEMENTS = DISTANCE_ELEMENTS + ANCILLARY_ELEMENTS
 """What a build may leave out, each named as its table in the settings. The order is that of a register's bits."""
 BASIC_ELEMENTS = frozenset({"loss_of_potential", "switch_onto_fault", "cvt_security", "fast_zone"})
 SWING_AREAS = ("outer", "inner", "core")
@@ -56,6 +60,10 @@ TIMER_BITS = 16
 SHORT_TIMER_BITS = 12
 
 
+def with_measurements(elements: Collection[str]) -> frozenset[str]:
+    return frozenset({*elements, *["measurements"] * any(name in elements for name in ANCILLARY_ELEMENTS)})
+
+
 @dataclass(frozen=True)
 class Parameters:
     """What shapes the hardware. Any settings that fit run on the same build."""
@@ -72,11 +80,11 @@ class Parameters:
 
     @classmethod
     def full(cls, **others: int) -> "Parameters":
-        """With every optional element."""
-        return cls(**{"comparators": 64, **others}, elements=frozenset(ELEMENTS))
+        """With every optional element of the distance relay, and no ancillary one."""
+        return cls(**{"comparators": 64, **others}, elements=frozenset(DISTANCE_ELEMENTS))
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "elements", frozenset(self.elements))
+        object.__setattr__(self, "elements", with_measurements(self.elements))
         if unknown := self.elements - set(ELEMENTS):
             raise ValueError(f"elements should be among {', '.join(ELEMENTS)}, and {min(unknown)!r} is not")
         limits = {

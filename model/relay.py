@@ -10,6 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .adapter import LOAD_LOOP, Adaptation, adapt_fixed, adapt_float
+from .ancillary.bank import run_ancillary
+from .ancillary.names import READINGS
+from .calculation import Exact, Fixed, Results
 from .comparator import compare_fixed, compare_float
 from .design import RelayDesign, RelayWords
 from .fast_zone import fast_fixed, fast_float
@@ -39,6 +42,7 @@ class Verdicts:
     status: Status
     growth: NDArray[np.float64]
     """Of the adaptive zones' right side, in counts of impedance."""
+    ancillary: Results | None = None
 
 
 def relay_banks(has_parallel: bool) -> tuple[int, ...]:
@@ -77,7 +81,11 @@ def relay_float(samples: NDArray, design: RelayDesign) -> tuple[Measurements, Ve
         design.logic,
         zones,
     )
-    return measurements, Verdicts(guard.selected, inside[..., :zones], *decided, growth)
+    ancillary = None
+    if design.ancillary.elements:
+        six, lost = samples[:, : len(CHANNELS)].astype(float), decided[2].fuse_blown
+        ancillary = run_ancillary(Exact(six), six, lost, design.ancillary, chosen)
+    return measurements, Verdicts(guard.selected, inside[..., :zones], *decided, growth, ancillary)
 
 
 def relay_fixed(samples: Ints, words: RelayWords, parameters: Parameters) -> dict[str, Stage]:
@@ -123,6 +131,9 @@ def relay_fixed(samples: Ints, words: RelayWords, parameters: Parameters) -> dic
     if adapts:
         stages["currents"] = stage(np.stack([i1, i2], axis=1))
         stages["adaptation"] = {name: values[:, None].astype(np.int64) for name, values in vars(adaptation).items()}
+    if "measurements" in parameters.elements:
+        six = samples[:, : len(CHANNELS)]
+        stages |= run_ancillary(Fixed(six), six, status.fuse_blown, words.ancillary, parameters.elements).stages()
     return stages
 
 
@@ -152,4 +163,5 @@ def read_relay(stages: dict[str, Stage], design: RelayDesign, parameters: Parame
             )
         ),
         growth=previous(growth) / design.comparator.growth_scale,
+        ancillary=Results.of(stages, READINGS) if design.ancillary.elements else None,
     )

@@ -3,59 +3,23 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from . import element_settings as elements
+from .ancillary.settings import Frequency, Measurements, Overcurrent
+from .channel_settings import Channels
 from .filter_settings import Filter
-from .formats import ELEMENTS
+from .formats import ELEMENTS, with_measurements
 from .frontend import AnalogueFilter
 from .line_settings import Line, System
+from .neural.high_impedance_settings import HighImpedance
+from .neural.settings import CtRestoration
 from .schema import Table, load_toml, lower_case
+from .transformer.settings import Transformer
 from .wave.settings import Wave
 from .zone_settings import Zone
 
 __all__ = ["Channels", "Line", "MeterSettings", "Settings", "System", "Zone", "load_settings"]
-
-
-def _name_or_number(value: object) -> object:
-    if (isinstance(value, str) and value.strip()) or (type(value) is int and value >= 1):
-        return value
-    raise ValueError("give the channel's name in quotes, or its number from 1")
-
-
-def _ratio(value: float | None) -> float | None:
-    if value is not None and not 1e-6 <= abs(value) <= 1e9:
-        raise ValueError("give primary over secondary, such as 2000; a negative ratio reverses the polarity")
-    return value
-
-
-ChannelChoice = Annotated[str | int | None, BeforeValidator(_name_or_number)]
-Ratio = Annotated[float | None, AfterValidator(_ratio)]
-
-
-class Channels(Table):
-    va: ChannelChoice = Field(
-        default=None,
-        description="A channel's name, or its place among the analog channels from 1. See [Records](records.md)",
-    )
-    vb: ChannelChoice = Field(default=None, description="Likewise")
-    vc: ChannelChoice = Field(default=None, description="Likewise")
-    ia: ChannelChoice = Field(default=None, description="Likewise")
-    ib: ChannelChoice = Field(default=None, description="Likewise")
-    ic: ChannelChoice = Field(default=None, description="Likewise")
-    parallel: ChannelChoice = Field(
-        default=None,
-        description='The parallel line\'s residual current, for `[mutual]`. The default is "3I0 parallel"',
-    )
-    received: ChannelChoice = Field(
-        default=None, description="The digital channel that carries the far end's signal, for `[teleprotection]`"
-    )
-    voltage_ratio: Ratio = Field(
-        default=None,
-        description="Primary over recorded value, in place of the record's ratio. Negative reverses the polarity",
-    )
-    current_ratio: Ratio = Field(default=None, description="Likewise")
-    parallel_ratio: Ratio = Field(default=None, description="Likewise. The default is `current_ratio`")
 
 
 class Sampling(Table):
@@ -149,6 +113,14 @@ class MeterSettings(Table):
     adaptive: elements.Adaptive = Field(
         default=elements.Adaptive(), description="For quadrilateral zones that have `adaptive = true`."
     )
+    measurements: Measurements = Measurements(enabled=False)
+    overcurrent: Overcurrent = Overcurrent(enabled=False)
+    frequency: Frequency = Frequency(enabled=False)
+    ct_restoration: CtRestoration = CtRestoration(enabled=False)
+    high_impedance: HighImpedance = HighImpedance(enabled=False)
+    transformer: Transformer | None = Field(
+        default=None, description="For the [transformer differential](transformer.md), which needs no line and no zone."
+    )
     wave: Wave = Field(
         default=Wave(), description="For the [travelling-wave element](waves.md), and to locate by waves."
     )
@@ -176,7 +148,9 @@ class Settings(MeterSettings):
     def elements(self) -> frozenset[str]:
         """The optional elements that a build must have to run these settings."""
         chosen = {"adaptive": any(zone.adaptive for zone in self.zone), "fast_zone": self._is_fast()}
-        return frozenset(name for name in ELEMENTS if (chosen[name] if name in chosen else getattr(self, name).enabled))
+        return with_measurements(
+            [name for name in ELEMENTS if (chosen[name] if name in chosen else getattr(self, name).enabled)]
+        )
 
     def _is_fast(self) -> bool:
         if self.fast_zone.enabled is not None:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..model.formats import Flags
-from ..model.settings import Settings
+from ..model.settings import MeterSettings
 from .records.record import DigitalChannel, Record
 from .replaying import Replay
 from .status import status_signals
@@ -13,7 +13,7 @@ def annotated_record(result: Replay) -> Record:
     """On the record's own time axis: a decision shows from the first sample at or after it."""
     record, trace = result.record, result.trace
     rows = result.relay_rows(record.time_s)
-    decisions = {"TRIP": trace.trip.max(axis=1)}
+    decisions = {"TRIP": trace.tripping}
     for number, (pickup, trip) in enumerate(zip(trace.pickup.T, trace.trip.T, strict=True), 1):
         decisions |= {f"Z{number} PICKUP": pickup, f"Z{number} TRIP": trip}
     decisions |= {each.key.upper().replace("_", " "): each.flags for each in status_signals(trace, result.settings)}
@@ -21,7 +21,7 @@ def annotated_record(result: Replay) -> Record:
     return with_decisions(record, shown, result.settings)
 
 
-def with_decisions(record: Record, decisions: dict[str, Flags], settings: Settings) -> Record:
+def with_decisions(record: Record, decisions: dict[str, Flags], settings: MeterSettings) -> Record:
     taken = {channel.name.split(" ")[0] for channel in record.digital}
     prefix = next(
         name for number in range(len(taken) + 1) if (name := f"MHO{number + 1 if number else ''}") not in taken

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .rtl.bench import Capture
 
 Engine = Literal["rtl", "fixed", "float"]
-_READ_STAGES = ("phasors", "guard", "inside", "decision", "status", "impedance", "adaptation")
+_READ_STAGES = ("phasors", "guard", "inside", "decision", "status", "impedance", "adaptation", "readings", "findings")
 
 
 @dataclass(frozen=True)

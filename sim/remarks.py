@@ -8,6 +8,7 @@ from ..model.formats import LOOPS, Flags
 from ..model.settings import Settings
 from ..model.timers import on_delay
 from .analysis import Fault
+from .ancillary import Ancillary
 from .trace import Trace, Trip
 
 
@@ -27,6 +28,25 @@ def remarks(
     if trace.pickup[-1].any() and not trip:
         zones = " and ".join(str(zone + 1) for zone in np.flatnonzero(trace.pickup[-1]))
         yield f"The record ends while zone {zones} is still picked up and timing."
+    if trace.ancillary:
+        yield from _on_ancillaries(trace, trace.ancillary, trip)
+
+
+def _on_ancillaries(trace: Trace, ancillary: Ancillary, trip: Trip | None) -> Iterator[str]:
+    flags = ancillary.flags
+    timing = [each.label.lower() for each in ancillary.stages if each.number and flags[f"{each.key}_pickup"][-1]]
+    if timing and not trip:
+        yield f"The record ends while {' and '.join(timing)} is still picked up and timing."
+    if any(each.element == "frequency" for each in ancillary.stages) and not flags["frequency_valid"].any():
+        yield (
+            "The frequency is never valid, so its stages cannot trip. It needs six cycles with no jump in phase, a "
+            "voltage over [frequency] min_voltage_percent, and a frequency within 20% of the rated."
+        )
+    if flags["saturated"].any():
+        yield (
+            f"The ancillary elements' arithmetic saturated from {trace.time_s[flags['saturated']][0]:.4f} s; those "
+            "samples give no measurement. Raise the ranges under [sampling]."
+        )
 
 
 def _on_measuring(trace: Trace, saturated: Flags, settings: Settings) -> Iterator[str]:
@@ -49,7 +69,7 @@ def _on_the_fault(trip: Trip | None, fault: Fault, settings: Settings) -> Iterat
         yield "The fault began before the filters had filled, so its type and distance are less sure."
     if fault.direction == "forward" and fault.distance_km is None:
         yield "The fault is too brief in this record to give a distance."
-    if trip and trip.cause in ("zone", "fast-zone"):
+    if trip and trip.zone and trip.cause in ("zone", "fast-zone"):
         zone = settings.zone[trip.zone - 1]
         percent = 100 * (fault.distance_km or 0) / settings.line.length_km
         reach_percent = 100 * (zone.reach(ground=fault.loop.endswith("G")) or np.inf)

@@ -14,6 +14,7 @@ from ..model.settings import Settings
 from ..model.trip import Status
 from .acquire import Run, acquire, digitise
 from .analysis import Fault, find_fault
+from .ancillary import in_primary_units
 from .channels import Input, parallel_input, received_signal, relay_inputs
 from .engines import Engine, run_relay
 from .location import Window
@@ -110,6 +111,7 @@ def replay(
     def joined(part: str, field: str) -> NDArray:
         return np.concatenate([getattr(getattr(output, part), field) for output in outputs])
 
+    ancillary = [output.verdicts.ancillary for output in outputs if output.verdicts.ancillary]
     trace = Trace(
         time_s=time_s,
         phasors=standing_rms(joined("measurements", "phasors"), time_s, scale, settings.system.frequency_hz),
@@ -124,6 +126,7 @@ def replay(
             )
         ),
         growth_ohm=joined("verdicts", "growth") * scale.ohms,
+        ancillary=in_primary_units(ancillary, settings) if ancillary else None,
     )
     trip = next(iter(trace.trips()), None)
     fault, window = _find_fault(record, settings, prepared, trace) or (None, None)

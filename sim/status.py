@@ -13,7 +13,7 @@ class Signal:
     """For JSON and CSV."""
     label: str
     kind: str
-    """Block, Trip or State."""
+    """Block, Pickup, Trip or State."""
     flags: Flags
 
 
@@ -47,4 +47,14 @@ def status_signals(trace: Trace, settings: Settings) -> list[Signal]:
                 Signal(f"pole_{phase.lower()}_{word}", f"Pole {phase} {word}", kind, flags[:, index])
                 for index, phase in enumerate("ABC")
             ]
+    if trace.ancillary:
+        named = []
+        for stage in trace.ancillary.stages:
+            named.append((f"{stage.key}_pickup", f"{stage.label} {'pickup' if stage.number else 'alarm'}", "Pickup"))
+            named.append((f"{stage.key}_trip", f"{stage.label} trip", "Trip"))
+        if settings.ct_restoration.enabled:
+            named += [(f"i{phase.lower()}_ct_saturated", f"CT {phase} saturated", "State") for phase in "ABC"]
+        if settings.frequency.enabled or settings.measurements.enabled:
+            named.append(("frequency_valid", "Frequency valid", "State"))
+        signals += [Signal(key, label, kind, trace.ancillary.flags[key]) for key, label, kind in named]
     return signals

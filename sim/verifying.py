@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..model.ancillary.names import READINGS
 from ..model.formats import CHANNELS, LOOPS, Parameters, Stage
 from ..model.loops import sequence_names
 from ..model.relay import relay_fixed
@@ -54,6 +55,7 @@ def item_name(stage: str, item: int, parameters: Parameters | None) -> str:
         "measured": [f"{loop} {operand}" for loop in LOOPS for operand in operands[:2]],
         "impedance": LOOPS,
         "currents": ("I1", "I2"),
+        "readings": READINGS,
     }
     return names[stage][item] if stage in names else ""
 

@@ -33,7 +33,8 @@ def replay(
     ] = None,
     figure_format: Annotated[Literal["png", "svg"], typer.Option(help="The pictures' format.")] = "png",
     at: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="When to show the phasors. The default is in the fault.")
+        float | None,
+        typer.Option(metavar="SECONDS", help="When to show the phasors and measurements. The default is in the fault."),
     ] = None,
     out: Annotated[
         Path | None,
@@ -50,20 +51,23 @@ def replay(
     """Run records through the relay: trip or not, zone, time, fault type and distance."""
     from ...sim import replaying
     from ...sim.records.reading import read_record, record_files
-    from .. import batch, verdict
+    from .. import ancillary_verdict, batch, verdict
     from ..loading import board_parameters, load_relay_settings, runs_waves, settings_files
     from ..outputs import check_outputs
+    from ..report.charts import chart_names
     from ..results import Requested
 
     if vcd and engine != "rtl":
         raise InputError(f"--vcd shows the RTL's signals, and the {engine} engine has none; use --engine rtl")
-    if at is not None and not (report or figures):
-        raise InputError("--at chooses the time of the phasors in --report and --figures; give one of them")
     if figures:
         importlib.import_module("..report.printed", __package__)  # a missing extra is reported before the work
     parameters = board_parameters(board)
     loaded, records = load_relay_settings(settings, parameters, is_float=engine == "float"), batch.distinct(records)
-    requested = Requested(trace, vcd, out, report, figures, figure_format, at)
+    if at is not None and not (report or figures or loaded.measurements.enabled):
+        raise InputError(
+            "--at chooses the time of the phasors in --report and --figures; give one of them, or add [measurements]"
+        )
+    requested = Requested(trace, vcd, out, report, figures, figure_format, at, chart_names(loaded))
     if runs_waves(settings, loaded, design, board):
         from ..wave_replay import replay_records
 
@@ -82,7 +86,7 @@ def replay(
     result = run(records[0])
     requested.write(result)
     if as_json:
-        console.emit_json(verdict.as_json(result))
+        console.emit_json(verdict.as_json(result, at))
     else:
         console.say(verdict.headline(result), bold=True)
         written = [
@@ -91,4 +95,7 @@ def replay(
         console.table(
             [*verdict.facts(result), *written, *([("Wrote", f"the figures in {figures}")] if figures else [])]
         )
+        if measured := ancillary_verdict.measurement_table(result, requested.phasor_time_s(result)):
+            console.say("")
+            console.table(measured)
         console.warn(result.warnings)

@@ -18,10 +18,10 @@ _TABLES = {
     path[0]: {
         name: field
         for name, field in table.model_fields.items()
-        if "list" not in str(field.annotation) and not name.startswith("taps")
+        if "list" not in str(field.annotation) and not name.startswith(("taps", "weights"))
     }
     for path, table in tables(Settings)
-    if len(path) == 1
+    if len(path) == 1 and path != ("transformer",)
 }
 
 

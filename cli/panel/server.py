@@ -32,7 +32,7 @@ def listen(record: Record, settings_text: str, port: int, folder: Path | None = 
     sheet = "".join(path.read_text(encoding="utf-8") for path in styles)
     app.index_string = app.index_string.replace("</head>", f"<style>{sheet}</style></head>")
     app.layout = _layout(settings_text)
-    _Panel(record, state.taps_file(settings_text), folder).attach(app)
+    _Panel(record, state.named_files(settings_text), folder).attach(app)
     logging.getLogger("werkzeug").setLevel(logging.ERROR)
     try:
         with socket.create_server((_LOOPBACK, port)) as listener:
@@ -64,8 +64,8 @@ def _layout(settings_text: str) -> Any:
 class _Panel:
     """Each browser tab keeps its own settings, and a token for its record."""
 
-    def __init__(self, first: Record, taps_file: object, folder: Path | None) -> None:
-        self._first, self._taps_file, self._folder = first, taps_file, folder
+    def __init__(self, first: Record, named_files: object, folder: Path | None) -> None:
+        self._first, self._named_files, self._folder = first, named_files, folder
         self._uploaded: dict[str, Record] = {}
         self._one_at_a_time = threading.Lock()
 
@@ -118,8 +118,8 @@ class _Panel:
             return no_update, text
         try:
             text = _edited(values, ids, loaded)
-            # A page may not have any file read but the one that the panel was started with.
-            folder = self._folder if state.taps_file(text) == self._taps_file else None
+            # A page may not have any file read but those that the panel was started with.
+            folder = self._folder if state.named_files(text) == self._named_files else None
             with self._one_at_a_time:
                 return _view(replay(self._record(loaded), state.checked(text, folder), engine)), text
         except (InputError, ToolError) as error:

@@ -109,5 +109,6 @@ def checked(text: str, folder: Path | None) -> Settings:
     return validate(Settings, parse_toml(text, "The settings"), "The settings", folder)
 
 
-def taps_file(text: str) -> object:
-    return value_at(tomllib.loads(text), ("filter", None, "taps_file"))
+def named_files(text: str) -> list[object]:
+    keys = [("filter", "taps_file"), ("ct_restoration", "weights_file"), ("high_impedance", "weights_file")]
+    return [value_at(tomllib.loads(text), (table, None, key)) for table, key in keys]

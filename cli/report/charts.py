@@ -7,11 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.formats import CHANNELS, LOOPS
+from ...model.settings import Settings
 from ...sim.chart import COLOURS, Chart, Series
 from ...sim.planes import comparison_plane, impedance_plane
 from ...sim.records.record import DigitalChannel
 from ...sim.replaying import Replay
 from ...sim.status import status_signals
+from ..verdict import default_time_s
+from .ancillary_charts import ancillary_chart_names, ancillary_charts
 
 CHART_NAMES = ("voltages", "currents", "timeline", "ground-loops", "phase-loops", "voltage-phasors", "current-phasors")
 _MOST_POINTS = 4000
@@ -20,22 +23,23 @@ _MOST_MARKED_CYCLES = 8
 _TIME = "Time from the first sample (s)"
 
 
+def chart_names(settings: Settings) -> tuple[str, ...]:
+    return (*CHART_NAMES, *ancillary_chart_names(settings))
+
+
 def all_charts(result: Replay, at_s: float) -> list[Chart]:
-    return [*waveforms(result), timeline(result), *impedance_planes(result), *phasor_diagrams(result, at_s)]
+    usual = [*waveforms(result), timeline(result), *impedance_planes(result), *phasor_diagrams(result, at_s)]
+    return usual + ancillary_charts(result, focus_s(result), _marks(result))
 
 
 def focus_s(result: Replay) -> tuple[float, float]:
     """The times around the event, or all of them if there is none."""
     time_s, cycle_s = result.trace.time_s, 1 / result.settings.system.frequency_hz
-    if result.fault is None:
+    if result.fault is None or (result.trip and result.trip.cause == "frequency"):
         return float(time_s[0]), float(time_s[-1])
     began_s = result.fault.inception_s or result.fault.measured_s - 2 * cycle_s
     last_s = max(result.fault.measured_s, result.trip.time_s if result.trip else 0)
     return max(began_s - 3 * cycle_s, float(time_s[0])), min(last_s + 6 * cycle_s, float(time_s[-1]))
-
-
-def default_time_s(result: Replay) -> float:
-    return result.fault.measured_s if result.fault else float(result.trace.time_s[-1])
 
 
 def _marks(result: Replay) -> dict[str, float]:

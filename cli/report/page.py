@@ -12,8 +12,9 @@ from ...model.settings import Settings
 from ...model.zone_settings import keys_of
 from ...sim.chart import Chart
 from ...sim.replaying import Replay
-from .. import verdict
+from .. import ancillary_verdict, verdict
 from . import charts, interactive
+from .ancillary_charts import ancillary_chart_names
 
 _MOST_SLIDER_STEPS = 600
 _TEMPLATES = jinja2.Environment(
@@ -38,7 +39,7 @@ def charts_page(title: str, shown: list[Chart], **content: Any) -> str:
 
 
 def report_page(result: Replay, at_s: float | None = None) -> str:
-    at_s = charts.default_time_s(result) if at_s is None else at_s
+    at_s = verdict.default_time_s(result) if at_s is None else at_s
     record, comparisons = result.record, charts.comparison_planes(result)
     origin = [record.station, record.device, record.start and f"{record.start:%Y-%m-%d %H:%M:%S}", record.format]
     return render(
@@ -51,6 +52,8 @@ def report_page(result: Replay, at_s: float | None = None) -> str:
         warnings=result.warnings,
         figures={chart.name: interactive.figure(chart) for chart in charts.all_charts(result, at_s) + comparisons},
         comparisons=[chart.name for chart in comparisons],
+        ancillary=ancillary_chart_names(result.settings),
+        measured=ancillary_verdict.measurement_table(result, at_s),
         slider=_slider(result, at_s),
         channels=CHANNELS,
         settings=_settings_tables(result.settings),
@@ -72,7 +75,7 @@ def _slider(result: Replay, at_s: float) -> dict[str, Any]:
 
 def _settings_tables(settings: Settings) -> list[tuple[str, dict[str, Any]]]:
     """Every setting in force, defaults included."""
-    content = settings.model_dump(exclude_none=True, exclude={"wave"})
+    content = settings.model_dump(exclude_none=True, exclude={"wave", "transformer"})
     content["zone"] = [
         {key: value for key, value in table.items() if key in keys_of(table["shape"])} for table in content["zone"]
     ]
@@ -84,6 +87,11 @@ def _settings_tables(settings: Settings) -> list[tuple[str, dict[str, Any]]]:
     for key, is_possible in (("mimic", True), ("ringing", bool(settings.line.c1_nf))):
         if key not in content["filter"]:
             content["filter"][key] = settings.filter.suits_a_mimic and is_possible
+    for name in ("overcurrent", "frequency"):
+        content[f"{name} stage"] = content.get(name, {}).pop("stage", [])
+    for table in content.values():
+        if "weights_file" in table:
+            table["weights_file"] = Path(table["weights_file"]).name
     tables = []
     for name, table in content.items():
         tables += (

@@ -27,7 +27,11 @@ from .probe import PATIENCE_CLOCKS, Probe, Transfers
 log = logging.getLogger(__name__)
 
 _FLAGS = ["-std=c++14", "-O3", "-DNDEBUG", "-DCXXRTL_NDEBUG"]
-_SCRIPT = "read_rtlil design.il; proc; flatten; opt -purge -nosdff -nodffe; write_cxxrtl -O6 -g0 design.cpp"
+# Unless it is split, a register with a constant bit needs a second pass to settle.
+_SCRIPT = (
+    "read_rtlil design.il; proc; flatten; opt -purge -nosdff -nodffe; splitnets -driver; "
+    "write_cxxrtl -O6 -g0 design.cpp"
+)
 _PROGRAM = "simulator.exe"
 
 

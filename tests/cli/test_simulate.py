@@ -19,7 +19,7 @@ from mho.sim.faults.scenario import EXAMPLES
     ],
 )
 def test_each_example_replays_with_its_own_settings(mho, example, kind, km):
-    assert example in mho("simulate").out and len(list(EXAMPLES.glob("*.toml"))) == 10
+    assert example in mho("simulate").out and (EXAMPLES / f"{example}.toml").exists()
     outcome = mho(*shlex.split(mho("simulate", example, "--out", "a b/f.cfg").out.splitlines()[-1])[1:], "--json")
     assert outcome.status == 0
     if kind:

@@ -1,0 +1,1 @@
+"""The programs of the elements that run beside the zones."""

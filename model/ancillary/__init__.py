@@ -1,0 +1,1 @@
+"""What the relay does beside its zones: measurements, overcurrent, frequency, and two networks."""
