@@ -37,7 +37,7 @@ class PhasorCore(Core):
 
     def tap_memory(self, m: Module, banks: int) -> Ram:
         bus, index_bits = self.registers, (2 * self.parameters.max_taps - 1).bit_length()
-        taps = Ram(m, "taps", signed(self.parameters.tap_bits), banks << index_bits)
+        taps = Ram(m, "taps", signed(self.parameters.tap_bits), 1 << ceil_log2(banks) + index_bits)
         hits = [block.hit(bus, index_bits) for block in self.places.taps[:banks]]
         bank = [Cat(hits[each] for each in range(banks) if each >> bit & 1).any() for bit in range(ceil_log2(banks))]
         taps.write(Cat(bus.address[:index_bits], bank), bus.data, Cat(hits).any())

@@ -251,7 +251,7 @@ FAULTS = Register(
 )
 CLEAR = Register(0x4011, "Device, write only: forgets the faults, or the event", _flags("faults event"))
 SAMPLE = Register(0x4012, "Device, write only: the next channel's count, while `SOURCE` is 1")
-SIGNATURE = Register(0x4013, "Device: the checksum of every impedance since the relay started")
+SIGNATURE = Register(0x4013, "Device: the checksum of every impedance, reading and finding since the relay started")
 RECORDER = Register(
     0x4014,
     "Device: the next row to be written, whether all rows are filled, the half in use, and whether the other holds "
@@ -259,6 +259,7 @@ RECORDER = Register(
     {"head": 10} | _flags("wrapped half holds"),
 )
 EVENT = Register(0x4015, "Device: where the held event's half stopped", {"head": 10} | _flags("wrapped"))
+FINDINGS = Block(0x4016, "Device with ancillary elements: the latest sample's findings, a bit each", ("low", "high"))
 RUNNING = Block(0x8000, "Read only: each running setting, at its own address from here")
 RECORDING = Block(0xC000, "Device, read only: two halves of 1024 rows, each seven channels and a `SUMMARY`")
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Module, Signal, signed
+from amaranth import Cat, Module, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -19,7 +19,7 @@ from .core import fires
 from .divider import Divider
 from .fast_zone import FastZone
 from .fir import Fir
-from .formats import STATUS, View, delayed, loop_operands
+from .formats import STATUS, View, delayed, held, loop_operands, samples_layout
 from .instrument import Instrument
 from .loops import LoopFormer
 from .registers import LogicSettings
@@ -132,7 +132,11 @@ class Relay(Instrument):
     def _connect_ancillary(self, m: Module, bank: Bank) -> None:
         """They begin once the zones have decided, so they add nothing to a zone's latency."""
         setting, status = LogicSettings(m, self.registers, self.parameters), self.logic.status
-        words = [*delayed(m, self.samples.payload, fires(self.samples)), status.payload.fuse_blown]
+        # A device offers one word at a time, so they are taken as the filter stores them.
+        kept = held(samples_layout(self.fir.channels), "kept")
+        with m.If(self.fir.samples.valid & self.fir.idle):
+            m.d.sync += kept.eq(Cat(kept.as_value()[SAMPLE_BITS:], self.fir.word))
+        words = [*list(kept)[: len(CHANNELS)], status.payload.fuse_blown]
         words += [setting.on(name) for name in SWITCHES]
         m.d.comb += [port.eq(word) for port, word in zip(bank.samples.payload, words, strict=True)]
         m.d.sync += bank.samples.valid.eq(self.enabled & (fires(status) | (bank.samples.valid & ~bank.samples.ready)))

@@ -24,7 +24,7 @@ from .signals import Signals
 SWITCHES = ("overcurrent", "frequency", "ct_restoration", "high_impedance")
 """A sample has the six channels, then 1 if the voltage is lost, then 1 for each of these that is switched on."""
 _NAMES = [channel.lower() for channel in CHANNELS]
-_NETWORKS = {
+NETWORKS = {
     "ct_restoration": (named.CT_NETWORK, ct_restoration),
     "high_impedance": (named.HIGH_IMPEDANCE_NETWORK, high_impedance),
 }
@@ -33,10 +33,10 @@ _NETWORKS = {
 def ancillary_bank(built: Collection[str]) -> Bank:
     networks = {
         name: Network(block, use.FEATURES if isinstance(use.FEATURES, int) else len(use.FEATURES), use.LANES)
-        for name, (block, use) in _NETWORKS.items()
+        for name, (block, use) in NETWORKS.items()
         if name in built
     }
-    return Bank(_program(built), networks)
+    return Bank(ancillary_program(built), networks)
 
 
 def ancillary_writes(design: AncillaryDesign, built: Collection[str]) -> Iterator[Write]:
@@ -53,7 +53,7 @@ def ancillary_writes(design: AncillaryDesign, built: Collection[str]) -> Iterato
         yield from network_writes(named.HIGH_IMPEDANCE_NETWORK, design.high_impedance_weights)
 
 
-def _program(built: Collection[str]) -> Program:
+def ancillary_program(built: Collection[str]) -> Program:
     p = Program(len(CHANNELS) + 1 + len(SWITCHES))
     samples, (lost, *switches) = p.samples[: len(CHANNELS)], p.samples[len(CHANNELS) :]
     on, words, currents = dict(zip(SWITCHES, switches, strict=True)), p.settings(named.MEASUREMENTS), samples[3:]

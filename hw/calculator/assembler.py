@@ -134,7 +134,8 @@ class Assembler:
 
     def _step(self, term: Term) -> tuple[Step, tuple[Word | None, Word | None]]:
         """A setting or a constant can only be on the right."""
-        factors: list[Word | int] = sorted(term.words, key=lambda word: word.setting is not None)
+        words = sorted(term.words, key=lambda word: word.setting is not None)
+        factors: list[Word | int] = [*words]
         if abs(term.constant) != 1 or not factors:
             factors.append(abs(term.constant))
         *others, right = factors

@@ -37,7 +37,8 @@ def run_ancillary(
     currents = samples[:, 3:]
     third = filtered(currents, THIRD) if "high_impedance" in built else np.zeros((len(samples), 0, 2))
     measuring = np.arange(len(samples)) >= words.settle
-    signals = Signals(samples, *(filtered(samples, bank) for bank in (FUNDAMENTAL, SECOND, FIFTH)), third, measuring)
+    fundamental, second, fifth = (filtered(samples, bank) for bank in (FUNDAMENTAL, SECOND, FIFTH))
+    signals = Signals(samples, fundamental, second, fifth, third, measuring)
     angles, v1 = angle_of(calc, signals.fundamental), sequence(calc, signals.fundamental[:, :3], words.sine)
     tracked = track(calc, v1, measuring, words, cycle)
     readings |= per_channel("rms", true_rms(calc, samples, words, cycle))

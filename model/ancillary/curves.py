@@ -35,7 +35,7 @@ class Curve:
             return (np.array(POWERS) == self.power).astype(float)
         multiples = np.geomspace(1.01, MOST_MULTIPLE, 100)[:, None]
         relative = (multiples ** np.array(POWERS[:3]) - 1) / (multiples**self.power - 1)
-        return np.pad(np.linalg.lstsq(relative, np.ones(len(multiples)))[0], (0, 2))
+        return np.pad(np.linalg.lstsq(relative, np.ones(len(multiples)))[0], (0, 2)).astype(float)
 
 
 CURVES: dict[str, Curve] = {

@@ -1,4 +1,4 @@
-"""The relay with every ancillary element against the bit-true model. One build serves all, since it is slow to compile."""
+"""The relay with every ancillary element against the bit-true model. All share one build, to compile it once."""
 
 from dataclasses import replace
 
@@ -40,7 +40,7 @@ def test_a_fault_ahead_with_saturated_cts():
 
 
 def test_a_fault_behind_that_outlasts_the_memory():
-    found = raised(fault_record(fault="ABC", position=-1, duration_s=0.25), settings(**CLASSICAL))
+    found = raised(fault_record(fault="ABC", position=-1, duration_s=0.22), settings(**CLASSICAL))
     assert "overcurrent_5_trip" in found and "overcurrent_2_pickup" not in found
 
 

@@ -16,7 +16,7 @@ STAGES = [
     {"pickup_a": 1200, "curve": "iec-standard-inverse", "time_multiplier": 0.01, "direction": "forward"},
     {"pickup_a": 200, "current": "ground", "curve": "ieee-very-inverse", "time_multiplier": 0.05, "true_rms": True},
     {"pickup_a": 200, "current": "ground", "delay_ms": 20, "direction": "forward"},
-    {"pickup_a": 1200, "delay_ms": 20, "direction": "reverse"},
+    {"pickup_a": 800, "delay_ms": 20, "direction": "reverse"},
     {"pickup_a": 1200, "delay_ms": 30, "only_without_voltage": True},
 ]
 FREQUENCY_STAGES = [

@@ -32,7 +32,8 @@ def test_a_distorted_wave_is_taken_apart(engine, per_cycle):
 
 
 def test_true_rms_counts_a_direct_current_and_keeps_its_precision_at_both_ends_of_the_range():
-    values = waves(2 * np.pi * np.arange(100) / 32, amps=np.array([60, 0, 99_000])) + [0, 0, 0, 0, 3000, 0]
+    values = waves(2 * np.pi * np.arange(100) / 32, amps=np.array([60, 0, 99_000]))
+    values[:, 4] = 3000
     read = run(values, measurements={}).readings
     assert [read[f"i{phase}_true_rms_a"][-1] for phase in "abc"] == pytest.approx([60, 3000, 99_000], abs=1, rel=1e-4)
     assert np.isnan(read["ib_from_va_deg"]).all() and np.isnan(read["ia_true_rms_a"][:32]).all()
