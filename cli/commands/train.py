@@ -9,6 +9,7 @@ import typer
 from ...model.errors import InputError
 from .. import console
 from ..options import AsJson, SettingsPath
+from ..train_network import network_command
 
 train = typer.Typer(help="Train an element that learns from examples.", no_args_is_help=True, rich_markup_mode=None)
 _MOST_WRONG = 0.02
@@ -66,3 +67,21 @@ def wave(
             "shorter line or more bandwidth_khz"
         )
         raise typer.Exit(1)
+
+
+_FROM = "It learns from seeded simulations, or with --labels from your own records. That file's heading is:"
+train.command(
+    "ct-restoration",
+    help=f"Train the network that restores a saturated CT's current.\n\n{_FROM} record,measured,true. The last two "
+    "name the channels that hold the CT's current and the true one.",
+)(network_command("ct-restoration", "[ct_restoration]"))
+train.command(
+    "high-impedance",
+    help=f"Train the network that tells an arcing high-impedance fault from switching.\n\n{_FROM} "
+    "record,label,start_s. A label is fault or other, and start_s is when the event begins.",
+)(network_command("high-impedance", "[high_impedance]"))
+train.command(
+    "inrush",
+    help=f"Train the network that tells a transformer's inrush from an internal fault.\n\n{_FROM} "
+    "record,label,start_s. A label is inrush or fault, and start_s is when the event begins.",
+)(network_command("inrush", "[inrush_network]"))

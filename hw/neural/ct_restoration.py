@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from ...model.formats import LARGEST
 from ...model.neural.ct_restoration import (
+    EVIDENT,
     FEATURE_NAMES,
     GAIN_NUMERATOR,
     GAIN_SHIFT,
-    ONSET,
+    NEGLIGIBLE,
     OUTPUT_SHIFT,
-    RELEASE,
     ROOT_SHIFT,
     SMALLEST_SIZE,
     SQUARE_SHIFT,
@@ -22,7 +22,7 @@ FEATURES, LANES = len(FEATURE_NAMES), 3
 
 
 def restore_currents(p: Program, currents: Sequence[Word]) -> tuple[list[Word], list[Word]]:
-    """Each phase's restored current, and whether its CT has saturated within the last cycle."""
+    """Each phase's restored current, and whether its CT is saturating."""
     words = p.settings(register_map.CT_RESTORATION)
     restored, saturated = [], []
     for current in currents:
@@ -35,10 +35,10 @@ def restore_currents(p: Program, currents: Sequence[Word]) -> tuple[list[Word], 
         p.give(PORT, current)
         p.give(PORT, side * p.sum(p.quotient(GAIN_NUMERATOR, size), GAIN_SHIFT))
         missing = p.take(PORT)
-        lasts = p.holds(missing - RELEASE)
-        begins = p.all(p.holds(rms - words.least_current), p.holds(missing - ONSET), p.previous(lasts))
-        is_restoring = p.latch(begins, 1 - lasts)
+        is_evident = p.holds(missing - EVIDENT)
+        is_confirmed = p.all(p.holds(rms - words.least_current), p.on_delay(is_evident, words.confirm))
+        saturated.append(p.latch(is_confirmed, 1 - p.off_delay(is_evident, words.hold)))
+        adds = p.all(saturated[-1], p.holds(missing - NEGLIGIBLE))
         correction = p.sum(missing * p.sum(side * size), OUTPUT_SHIFT)
-        restored.append(p.clip(current + is_restoring * correction, -LARGEST - 1, LARGEST))
-        saturated.append(p.off_delay(is_restoring, words.cycle))
+        restored.append(p.clip(current + adds * correction, -LARGEST - 1, LARGEST))
     return restored, saturated

@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 
 from ..calculation import FRACTION_BITS, Arithmetic, cycle_sum
 from ..formats import LARGEST, Flags
-from ..timers import latch, off_delay, previous
+from ..timers import latch, off_delay, on_delay
 from .ct_words import RestorationWords
 from .network import run_network
 from .weights import ONE, UNIT_GAIN, Weights, load_weights
 
 if TYPE_CHECKING:
-    from ..design import Scale
+    from ..scale import Scale
     from ..settings import MeterSettings
 
 FEATURE_NAMES = ("current",)
@@ -31,8 +31,9 @@ GAIN_SHIFT = 2
 GAIN_NUMERATOR = ONE * UNIT_GAIN << GAIN_SHIFT >> FRACTION_BITS
 OUTPUT_SHIFT = 11
 """An output of ONE stands for twice the RMS."""
-ONSET, RELEASE = ONE // 4, ONE // 32
-"""The outputs at which restoring begins, and below which it ends."""
+EVIDENT, NEGLIGIBLE = ONE // 8, ONE // 32
+"""An output that shows saturation, and one below which nothing is added."""
+_CONFIRM_CYCLES, _HOLD_CYCLES = 1 / 8, 1.5
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,8 @@ def design_restoration(settings: "MeterSettings", scale: "Scale") -> Restoration
         least_current=chosen.min_current_percent / 100 * settings.system.peak_amps / math.sqrt(2) / scale.amps,
         cycle=cycle,
         mean_gain=2 ** (SQUARE_SHIFT + 2 * ROOT_SHIFT) / cycle,
+        confirm=round(_CONFIRM_CYCLES * cycle),
+        hold=round(_HOLD_CYCLES * cycle),
     )
 
 
@@ -77,9 +80,13 @@ def view_of(calc: Arithmetic, currents: NDArray, words: RestorationWords, cycle:
 def restore_currents(
     calc: Arithmetic, currents: NDArray, words: RestorationWords, weights: Weights | None, cycle: int
 ) -> tuple[NDArray, Flags]:
-    """The restored currents, and which CTs have saturated within the last cycle. Each has a column for each phase."""
-    view = view_of(calc, currents, words, cycle)
+    """The restored currents, and which CTs are saturating. Each has a column for each phase.
+
+    A current is changed only while its flag is set.
+    """
+    view, words = view_of(calc, currents, words, cycle), calc.words(words)
     missing = run_network(calc, weights, currents[..., None], view.gain)
-    is_restoring = latch(view.is_large & (missing >= ONSET) & previous(missing >= RELEASE), missing < RELEASE)
-    restored = currents + is_restoring * calc.sum(missing * view.size, OUTPUT_SHIFT)
-    return np.clip(restored, -LARGEST - 1, LARGEST), off_delay(is_restoring, cycle)
+    is_evident = missing >= EVIDENT
+    saturated = latch(view.is_large & on_delay(is_evident, int(words.confirm)), ~off_delay(is_evident, int(words.hold)))
+    restored = currents + (saturated & (missing >= NEGLIGIBLE)) * calc.sum(missing * view.size, OUTPUT_SHIFT)
+    return np.clip(restored, -LARGEST - 1, LARGEST), saturated

@@ -27,5 +27,8 @@ class CtRestoration(NetworkElement):
 
     restore: bool = Field(default=False, description="The overcurrent stages work on the restored currents")
     min_current_percent: float = Field(
-        default=150, ge=50, le=5000, description="Of `current_a`. A phase whose RMS over a cycle is less is left alone"
+        default=150,
+        ge=50,
+        le=5000,
+        description="Of `current_a`. A phase whose RMS over a cycle is less raises no alarm",
     )

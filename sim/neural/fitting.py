@@ -40,6 +40,8 @@ class Plan:
     step: float = 3e-3
     decorrelates: bool = False
     """Learns on the inputs' principal components, which is far quicker where they are neighbouring samples."""
+    robust_beyond: float = math.inf
+    """A linear output's errors count by their square up to this size, and in proportion beyond it (Huber's loss)."""
 
 
 @dataclass(frozen=True)
@@ -134,9 +136,14 @@ def _descend(estimator: Any, plan: Plan, inputs: NDArray, examples: Examples, is
     best, best_epoch, least_loss, changed, doublings = None, 0, math.inf, 0, 0
     patience = max(plan.patience, _LEAST_PATIENCE_BATCHES * plan.batch / len(targets))
     for epoch in range(1, plan.most_epochs + 1):
-        estimator.partial_fit(*learning, **({"classes": [0, 1]} if plan.classifies else {}))
+        emphasis = learning[2]
+        if plan.robust_beyond < math.inf and epoch > 1:
+            misses = np.abs(estimator.predict(learning[0]) - learning[1])
+            emphasis = emphasis * plan.robust_beyond / np.maximum(misses, plan.robust_beyond)
+        estimator.partial_fit(*learning[:2], emphasis, **({"classes": [0, 1]} if plan.classifies else {}))
         errors = np.abs(_predict(estimator, plan, held[0]) - held[1])
-        losses = -np.log(np.maximum(1 - errors, 1e-6)) if plan.classifies else errors**2
+        near = np.minimum(errors, plan.robust_beyond)
+        losses = -np.log(np.maximum(1 - errors, 1e-6)) if plan.classifies else near * (2 * errors - near)
         if (loss := float(np.average(losses, weights=held[2]))) < least_loss:
             best = [[each.copy() for each in arrays] for arrays in (estimator.coefs_, estimator.intercepts_)]
             best_epoch, least_loss, changed = epoch, loss, epoch
