@@ -40,7 +40,9 @@ def acquire(
     min_samples: int,
     warnings: list[str],
     oversampling: int = 1,
+    measures: str = "impedances and the distance",
 ) -> list[Run]:
+    """`measures` is what a warning says that clipping spoils."""
     _require_waveform_rate(record, settings.system.frequency_hz)
     blocking = Blocking(record, [each.channel for each in inputs]) if inputs[0].channel.origin else None
     pieces = blocking.pieces() if blocking else _waveform_pieces(record, inputs, settings.system.frequency_hz, warnings)
@@ -79,7 +81,12 @@ def acquire(
     holds: list[str] = []
     if len(runs) > 1 and isinstance(settings, Settings):
         runs = _safe_to_start(record, runs, Restart(settings), min_samples, holds)
-    _check_flat_tops(record, inputs, np.concatenate([run.rows for run in runs]), settings.system.frequency_hz, warnings)
+    used = np.concatenate([run.rows for run in runs])
+    if clipped := _flat_tops(record, inputs, used, settings.system.frequency_hz):
+        warnings.append(
+            f"The record itself is clipped in {', '.join(clipped)}, from {min(clipped.values()):.4f} s, so {measures} "
+            "are wrong there."
+        )
     spans = [(record.time_s[run.rows[0]], record.time_s[run.rows[-1]]) for run in runs]
     if blocking:
         warnings += blocking.warnings([float(start_s) for start_s, _ in spans], min_samples / settings.rate_hz)
@@ -94,23 +101,23 @@ def acquire(
 
 
 def digitise(
-    runs: list[Run], inputs: list[Input], unit_per_count: NDArray[np.float64], warnings: list[str]
+    runs: list[Run],
+    inputs: list[Input],
+    unit_per_count: NDArray[np.float64],
+    warnings: list[str],
+    harm: str = "impedances are wrong there. Check the [system] rating",
 ) -> list[tuple[Ints, Flags]]:
     """Each run's converter counts, and where they clipped."""
     converted = [convert(run.values, unit_per_count) for run in runs]
     clipped = np.concatenate([flags for _, flags in converted])
     time_s = np.concatenate([run.time_s for run in runs])
-    half = len(inputs) // 2
-    for quantity, columns in (("voltage", slice(half)), ("current", slice(half, None))):
-        if (rows := clipped[:, columns].any(axis=1)).any():
-            names = [
-                each.channel.name
-                for each, flags in zip(inputs[columns], clipped.T[columns], strict=True)
-                if flags.any()
-            ]
+    for quantity in ("voltage", "current"):
+        own = clipped & [each.quantity == quantity for each in inputs]
+        if (rows := own.any(axis=1)).any():
+            names = [each.channel.name for each, flags in zip(inputs, own.T, strict=True) if flags.any()]
             warnings.append(
                 f"The converter clipped {', '.join(names)} in {rows.sum()} samples, first at {time_s[rows][0]:.4f} s, "
-                f"so impedances are wrong there. Check the [system] rating, or raise [sampling] {quantity}_range_pu."
+                f"so {harm}, or raise [sampling] {quantity}_range_pu."
             )
     return converted
 
@@ -169,9 +176,7 @@ def _waveform_pieces(record: Record, inputs: list[Input], frequency_hz: float, w
     return np.split(rows, np.flatnonzero(np.diff(record.time_s[rows]) > longest_step_s) + 1)
 
 
-def _check_flat_tops(
-    record: Record, inputs: list[Input], rows: NDArray, frequency_hz: float, warnings: list[str]
-) -> None:
+def _flat_tops(record: Record, inputs: list[Input], rows: NDArray, frequency_hz: float) -> dict[str, float]:
     """A sinusoid falls 3% from its peak within a twelfth of a cycle. One that stays there has been clipped."""
     time_s, clipped = record.time_s[rows], {}
     for each in inputs:
@@ -183,15 +188,12 @@ def _check_flat_tops(
             # A small signal is flat only because it has few levels.
             if is_flat.any() and np.diff(np.unique(values)).min(initial=np.inf) < 0.005 * abs(extreme):
                 clipped.setdefault(each.channel.name, time_s[starts[is_flat][0]])
-    if clipped:
-        warnings.append(
-            f"The record itself is clipped in {', '.join(clipped)}, from {min(clipped.values()):.4f} s, so impedances "
-            "and the distance are wrong there."
-        )
+    return clipped
 
 
 def _holds_magnitudes(inputs: list[Input], rows: slice, samples_per_cycle: float) -> bool:
-    """No voltage ever goes negative, as a waveform would within a cycle."""
-    voltages = np.stack([each.channel.values[rows][1:-1] for each in inputs[: len(inputs) // 2]])
+    """No voltage ever goes negative, as a waveform would within a cycle. Failing voltages, the currents show it."""
+    chosen = [each for each in inputs if each.quantity == "voltage"] or inputs
+    voltages = np.stack([each.channel.values[rows][1:-1] for each in chosen])
     long_enough = len(voltages) > 1 or voltages.shape[1] >= samples_per_cycle
     return long_enough and bool((voltages > 0).any()) and not (voltages < 0).any()

@@ -28,6 +28,7 @@ class Input:
     """The channel's place in the record, from 1."""
     channel: AnalogChannel
     factor: float
+    quantity: Quantity
 
 
 def relay_inputs(record: Record, chosen: Channels, warnings: list[str]) -> list[Input]:
@@ -35,7 +36,7 @@ def relay_inputs(record: Record, chosen: Channels, warnings: list[str]) -> list[
     inputs, problems = [], []
     for quantity, keys in KEYS.items():
         given = [find_channel(record, getattr(chosen, key), f"[channels] {key}") for key in keys]
-        sets = _sets(record, quantity, given)
+        sets = channel_sets(record, quantity, given)
         fitting = [
             each for each in sets if all(place in (None, other) for place, other in zip(given, each, strict=True))
         ]
@@ -46,11 +47,12 @@ def relay_inputs(record: Record, chosen: Channels, warnings: list[str]) -> list[
         places = places if len(places) == len(keys) else fitting[0]
         ratio = getattr(chosen, f"{quantity}_ratio")
         inputs += [
-            _input(record, key, place, quantity, ratio, warnings) for key, place in zip(keys, places, strict=True)
+            channel_input(record, key, place, quantity, ratio, warnings)
+            for key, place in zip(keys, places, strict=True)
         ]
     if problems:
         raise InputError(f"{record.source}: " + "\n".join(problems))
-    _refuse_repeats(record, inputs)
+    refuse_repeats(record, inputs)
     streams = list(dict.fromkeys(each.channel.origin.stream for each in inputs if each.channel.origin))
     if len(streams) > 1:
         warnings.append(f"The channels come from different streams: {' and '.join(streams)}.")
@@ -61,11 +63,11 @@ def parallel_input(record: Record, chosen: Channels, others: list[Input], warnin
     if chosen.parallel is None and PARALLEL_NAME not in [channel.name for channel in record.analog]:
         raise InputError(
             f"{record.source}: [mutual] needs the parallel line's residual current; name it as parallel under "
-            f"[channels]. {_listing(record, [])}"
+            f"[channels]. {channel_listing(record, [])}"
         )
     place = find_channel(record, chosen.parallel or PARALLEL_NAME, "[channels] parallel") or 0
-    found = _input(record, "parallel", place, "current", chosen.parallel_ratio or chosen.current_ratio, warnings)
-    _refuse_repeats(record, [*others, found])
+    found = channel_input(record, "parallel", place, "current", chosen.parallel_ratio or chosen.current_ratio, warnings)
+    refuse_repeats(record, [*others, found])
     return found
 
 
@@ -102,18 +104,18 @@ def meter_inputs(
             place = find_channel(record, getattr(chosen, keys[0]), f"[channels] {keys[0]}")
         if place is None:
             of_kind = [index for index, channel in enumerate(record.analog) if quantity_of(channel) == quantity]
-            candidates = [each[0] for each in _sets(record, quantity, [])] or of_kind
+            candidates = [each[0] for each in channel_sets(record, quantity, [])] or of_kind
             if len(candidates) != 1:
                 raise InputError(
                     f"{record.source} has {len(of_kind) or 'no'} {quantity} channels; name one with --{quantity}. "
-                    + _listing(record, of_kind)
+                    + channel_listing(record, of_kind)
                 )
             place = candidates[0]
         ratio = getattr(chosen, f"{quantity}_ratio")
         if ratio is None and is_per_unit(record.analog[place]):
             ratio = 1.0
-        inputs.append(_input(record, quantity, place, quantity, ratio, warnings))
-    _refuse_repeats(record, inputs)
+        inputs.append(channel_input(record, quantity, place, quantity, ratio, warnings))
+    refuse_repeats(record, inputs)
     return inputs
 
 
@@ -138,7 +140,7 @@ def find_channel(record: Record, choice: str | int | None, origin: str) -> int |
             raise InputError(f"{record.source}: channels {numbers} are all named {choice!r}; give {origin} a number")
         if not (choice.strip().isdecimal() and len(choice) < 10):
             nearest = difflib.get_close_matches(choice, names, n=1)
-            hint = f"Did you mean {nearest[0]!r}?" if nearest else _listing(record, [])
+            hint = f"Did you mean {nearest[0]!r}?" if nearest else channel_listing(record, [])
             raise InputError(f"{record.source} has no channel {choice!r}, which {origin} asks for. {hint}")
     if not 1 <= int(choice) <= len(names):
         raise InputError(f"{record.source} has {len(names)} analog channels, and {origin} asks for number {choice}")
@@ -157,7 +159,7 @@ def set_lines(record: Record, quantity: Quantity, places: Triple) -> list[str]:
     ]
 
 
-def _sets(record: Record, quantity: Quantity, given: list[int | None]) -> list[Triple]:
+def channel_sets(record: Record, quantity: Quantity, given: list[int | None]) -> list[Triple]:
     """A stream's layout is fixed, so nothing is read into its name."""
     if not any(channel.origin for channel in record.analog):
         return three_phase_sets(record, quantity)
@@ -191,24 +193,32 @@ def _doubt(record: Record, quantity: Quantity, sets: list[Triple]) -> str:
     if not sets:
         what = "phase-to-ground voltages" if quantity == "voltage" else "phase currents"
         remedy = f"If they are there, give {', '.join(KEYS[quantity])} under [channels] in the settings."
-        return f"the three {what} were not found. {remedy} {_listing(record, [])}"
+        return f"the three {what} were not found. {remedy} {channel_listing(record, [])}"
     blocks = ["\n".join(f"    {line}" for line in set_lines(record, quantity, each)) for each in sets[:_MOST_LISTED]]
     cause = f"{len(sets)} sets of {quantity}s could be the line's" if len(sets) > 1 else f"the {quantity}s are in doubt"
     return f"{cause}. Add the right lines under [channels] in the settings:\n" + "\n  or\n".join(blocks)
 
 
-def _listing(record: Record, places: list[int]) -> str:
+def channel_listing(record: Record, places: list[int]) -> str:
     shown = places or range(len(record.analog))
     entries = [f"{place + 1} {record.analog[place].name} ({record.analog[place].unit or 'no unit'})" for place in shown]
     more = "; `mho info` lists the rest" * (len(entries) > _MOST_LISTED)
     return f"The channels: {', '.join(entries[:_MOST_LISTED]) or 'none is analog'}{more}."
 
 
-def _input(record: Record, key: str, place: int, quantity: Quantity, ratio: float | None, warnings: list[str]) -> Input:
-    channel = record.analog[place]
+def channel_input(
+    record: Record,
+    key: str,
+    place: int,
+    quantity: Quantity,
+    ratio: float | None,
+    warnings: list[str],
+    ratio_key: str = "",
+) -> Input:
+    channel, ratio_key = record.analog[place], ratio_key or f"[channels] {quantity}_ratio"
     unit, label = unit_of(channel), f"channel {place + 1} ({channel.name})"
     if unit and unit.quantity != quantity and ratio is None:
-        probe = " If it is a current probe's output, give [channels] current_ratio." * (quantity == "current")
+        probe = f" If it is a current probe's output, give {ratio_key}." * (quantity == "current")
         raise InputError(f"{record.source}: {key} needs a {quantity}, and {label} is a {unit.quantity}.{probe}")
     if unit and unit.quantity != quantity:
         warnings.append(f"{key} is read from {label}, which is a {unit.quantity}.")
@@ -216,17 +226,17 @@ def _input(record: Record, key: str, place: int, quantity: Quantity, ratio: floa
         if channel.unit:
             raise InputError(
                 f"{record.source}: {label} is in {channel.unit!r}, which is not a known unit of {quantity}; choose "
-                f"another, or give [channels] {quantity}_ratio, the primary {_BASE_UNITS[quantity]} in one such unit"
+                f"another, or give {ratio_key}, the primary {_BASE_UNITS[quantity]} in one such unit"
             )
         notice = (
             f"The {quantity} has no unit and is taken as primary {_BASE_UNITS[quantity]}. "
-            f"If that is wrong, give [channels] {quantity}_ratio."
+            f"If that is wrong, give {ratio_key}."
         )
         warnings += [notice] * (notice not in warnings)
-    return Input(key, place + 1, channel, (unit.factor if unit else 1) * (ratio or channel.to_primary))
+    return Input(key, place + 1, channel, (unit.factor if unit else 1) * (ratio or channel.to_primary), quantity)
 
 
-def _refuse_repeats(record: Record, inputs: list[Input]) -> None:
+def refuse_repeats(record: Record, inputs: list[Input]) -> None:
     for index, each in enumerate(inputs):
         for earlier in inputs[:index]:
             if earlier.number == each.number:

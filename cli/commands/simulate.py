@@ -32,14 +32,17 @@ def simulate(
     show: Annotated[bool, typer.Option("--show", help="Print the scenario, to start your own from.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Simulate a fault, and write it as COMTRADE with settings to match."""
+    """Simulate a fault on a line or an event in a transformer, and write it as COMTRADE with settings to match."""
     from ...model.schema import parse_toml, read_toml_text, validate
     from ...sim.faults import simulation
     from ...sim.faults.scenario import EXAMPLES, load_scenario
+    from ...sim.transformer.scenario import TransformerScenario
+    from ...sim.transformer.simulation import simulate_transformer
     from ...sim.waves.scenario import WaveScenario
     from ...sim.waves.simulation import simulate_waves
     from ..outputs import check_outputs
     from ..results import comtrade_paths, write_comtrade
+    from ..transformer_settings import write_transformer_settings
     from ..wave_settings import write_matching
 
     examples = {path.stem: path for path in sorted(EXAMPLES.glob("*.toml"))}
@@ -56,7 +59,17 @@ def simulate(
         raise InputError(f"name the record to write, as in --out {path.stem}.cfg")
     content = parse_toml(read_toml_text(path), str(path))
     is_wave = "wave" in content and "zone" not in content
-    loaded = validate(WaveScenario, content, str(path)) if is_wave else load_scenario(path)
+    if "transformer" in content:
+        if not {"hv", "lv"} & set(content):
+            raise InputError(
+                f"{path} has no [hv] or [lv] with a source, so it is not a transformer's scenario; "
+                "`mho simulate transformer-fault --show` prints one to start from"
+            )
+        if remote_out:
+            raise InputError("a transformer's record holds both sides' currents; leave out --remote-out")
+        loaded = validate(TransformerScenario, content, str(path))
+    else:
+        loaded = validate(WaveScenario, content, str(path)) if is_wave else load_scenario(path)
     targets = {"local": comtrade_paths(out), "remote": comtrade_paths(remote_out) if remote_out else []}
     record, settings = targets["local"][0], targets["local"][0].with_suffix(".toml")
     if settings.exists() and settings.samefile(path):
@@ -66,6 +79,8 @@ def simulate(
     ends = ("local", "remote") if remote_out else ("local",)
     if isinstance(loaded, WaveScenario):
         records, warnings = [simulate_waves(loaded, end) for end in ends], write_matching(settings, loaded)
+    elif isinstance(loaded, TransformerScenario):
+        records, warnings = [simulate_transformer(loaded)], write_transformer_settings(settings, loaded)
     else:
         records, warnings = [simulation.simulate(loaded, end) for end in ends], _write_settings(settings, loaded)
         warnings += [f"{key} is after the record ends." for key in loaded.late_events()]
@@ -77,7 +92,8 @@ def simulate(
         counts = {"samples": len(local.time_s), "inception_s": local.trigger_s, "warnings": warnings}
         console.emit_json({"record": str(record), "remote": remote, "settings": str(settings), **counts})
     else:
-        began = "" if local.trigger_s is None else f" The fault begins at {local.trigger_s:.4f} s."
+        what = "event" if isinstance(loaded, TransformerScenario) else "fault"
+        began = "" if local.trigger_s is None else f" The {what} begins at {local.trigger_s:.4f} s."
         console.say(f"Wrote {record}: {len(local.time_s)} samples.{began} Replay it with:")
         if is_wave:
             untrained, settings = settings, settings.with_stem(f"{settings.stem}-trained")
@@ -109,20 +125,17 @@ def _write_settings(path: Path, scenario: "Scenario") -> list[str]:
     from ...model.settings import load_settings
     from ..outputs import write_text
     from ..template import matching_settings
+    from ..transformer_settings import is_as_simulated
 
     wanted = matching_settings(scenario.system, scenario.line)
-    if path.exists():
+    if path.exists() and not is_as_simulated(path):
         try:
             old: Settings | None = load_settings(path)
         except InputError:
             old = None
         generated = old and matching_settings(old.system, old.line)
-        if generated is None or path.read_bytes() != generated.encode():
-            return (
-                []
-                if generated and _without_capacitance(generated) == _without_capacitance(wanted)
-                else [f"{path} has been edited, so it is kept, and it does not match this scenario."]
-            )
+        is_alike = generated and _without_capacitance(generated) == _without_capacitance(wanted)
+        return [] if is_alike else [f"{path} has been edited, so it is kept, and it does not match this scenario."]
     write_text(path, wanted)
     return []
 

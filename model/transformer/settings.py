@@ -59,6 +59,10 @@ class Nameplate(Table):
     def rated_amps(self, side: Side, system: System) -> float:
         return self.rating_mva * 1000 / (math.sqrt(3) * self.winding(side, system).voltage_kv)
 
+    def ct_pu(self, side: Side, system: System) -> float:
+        """The CT's rating over the winding's."""
+        return self.winding(side, system).current_a / self.rated_amps(side, system)
+
 
 class TransformerChannels(Table):
     hv_ia: ChannelChoice = Field(
@@ -87,7 +91,14 @@ class FluxRestraint(Element):
     """Trips only when the slope of flux against current has stayed low for over a cycle."""
 
     overrides_harmonics: bool = Field(
-        default=True, description="While there is voltage, a fault that it has found does not wait for the harmonics"
+        default=True,
+        description="A fault that it finds in the current's first cycle does not wait for the 2nd harmonic",
+    )
+    flat_percent: float = Field(
+        default=2.4,
+        ge=1,
+        le=50,
+        description="Of the rated current in a radian. A slower change is a gap. Raise it if the currents are noisy",
     )
 
 

@@ -1,0 +1,1 @@
+"""The transformer differential, as a program for one bank."""

@@ -1,0 +1,115 @@
+"""The transformer differential, and the writes that load it."""
+
+from types import SimpleNamespace
+from typing import Any
+
+from amaranth import Module
+from amaranth.lib.wiring import Out
+
+from ...model.settings import MeterSettings
+from ...model.transformer.design import TransformerDesign, design_transformer
+from ...model.transformer.words import CHANNELS, FINDINGS, READINGS, SHARE_TO_FRACTION, WHOLE
+from .. import register_map
+from ..bank import Bank, bank_writes, word_writes
+from ..neural import inrush
+from ..neural.network import Network, network_writes
+from ..pipeline import Pipeline
+from ..program import Operand, Program, Word
+from ..register_map import Write
+from .flux import count_low_slopes, shape_of, slope_is_negative
+from .signals import Signals, measure
+from .through_faults import through_fault
+
+
+class TransformerRelay(Pipeline):
+    """Takes samples of VA VB VC, the HV side's IA IB IC, and the LV side's, with currents counted into the
+    transformer. Voltages that the settings do not use may be anything.
+
+    For each sample it gives its `readings` and then its `findings`, which model/transformer/words.py names. Both
+    streams must be taken. `trip` holds between samples.
+    """
+
+    def __init__(self) -> None:
+        network = Network(register_map.INRUSH_NETWORK, inrush.FEATURES, inrush.LANES)
+        self.bank = Bank(_program(), {inrush.PORT: network})
+        outputs = {"readings": self.bank.readings, "findings": self.bank.findings}
+        super().__init__({"bank": self.bank}, outputs, {"trip": Out(1)}, channels=len(CHANNELS))
+        self.stages |= self.bank.stages
+
+    def elaborate(self, platform: Any) -> Module:
+        m = super().elaborate(platform)
+        m.d.comb += self.trip.eq(self.bank.found.trip)
+        return m
+
+
+def transformer_writes(settings: MeterSettings | TransformerDesign) -> list[Write]:
+    """The last one starts it."""
+    design = settings if isinstance(settings, TransformerDesign) else design_transformer(settings)
+    return [
+        *bank_writes(design.filters, int(design.words.cycle)),
+        *word_writes(register_map.TRANSFORMER, design.words),
+        *network_writes(register_map.INRUSH_NETWORK, design.weights),
+        *register_map.CONTROL.writes(1),
+    ]
+
+
+def _program() -> Program:
+    p = Program(len(CHANNELS))
+    words = p.settings(register_map.TRANSFORMER)
+    signals = measure(p, words)
+    pickups = _pickups(p, signals, words)
+    picked = p.any(*pickups)
+    is_through, is_forbidden = through_fault(p, signals, words)
+    shape = shape_of(p, signals, words)
+    counted = count_low_slopes(p, signals, shape, words)
+
+    second = p.holds(signals.second - words.second * SHARE_TO_FRACTION)
+    is_high = p.holds(p.larger(*signals.volts) - words.overvoltage)
+    fifth = p.holds(signals.fifth - p.choose(is_high, words.overvoltage_fifth, words.fifth) * SHARE_TO_FRACTION)
+    is_low = p.holds(counted.count - words.count_needed)
+    flux_holds = p.all(1 - is_low, words.flux_restrains)
+
+    score, is_inrush = inrush.judge_inrush(p, shape, signals.largest, words)
+    has_judged = p.on_delay(counted.is_active, words.cycle)
+    network_holds = p.all(p.any(is_inrush, 1 - has_judged), words.network_restrains)
+
+    is_clear = p.on_delay(p.all(picked, p.no(second, fifth)), words.quarter_cycle)
+    is_excited = p.all(fifth, 1 - p.holds(signals.largest - words.most_excitation))
+    has_no_gap = p.all(is_low, counted.is_fresh, p.no(is_excited, network_holds))
+    is_huge = p.any(
+        p.holds(signals.largest - words.unrestrained), p.holds(signals.peak_difference - words.unrestrained_peak)
+    )
+    reasons = {
+        "percentage_trip": p.all(is_clear, p.no(flux_holds, network_holds)),
+        "flux_trip": p.all(picked, p.any(has_no_gap, slope_is_negative(p, signals, words)), words.flux_overrides),
+        "unrestrained_trip": p.on_delay(p.all(is_huge, signals.measuring), words.confirm),
+    }
+    trips = {name: p.all(reason, 1 - is_forbidden) for name, reason in reasons.items()}
+    findings: dict[str, Operand] = {
+        "measuring": signals.measuring,
+        **{f"pickup_{phase}": flag for phase, flag in zip("abc", pickups, strict=True)},
+        "second_restraint": picked * second,
+        "fifth_restraint": picked * fifth,
+        "gap": counted.gap,
+        "flux_restraint": picked * flux_holds,
+        "through_fault": is_through,
+        "inrush_alarm": p.all(picked, has_judged, is_inrush, words.network_on),
+        **trips,
+        "trip": p.off_delay(p.any(*trips.values()), words.trip_hold),
+    }
+    readings = [*signals.differential, *signals.restraint, signals.second, signals.fifth, counted.count, score]
+    p.conclude(dict(zip(READINGS, readings, strict=True)), {name: findings[name] for name in FINDINGS})
+    return p
+
+
+def _pickups(p: Program, signals: Signals, words: SimpleNamespace) -> list[Word]:
+    steeper = p.sum(words.slope2 - words.slope1)
+    return [
+        p.all(
+            signals.measuring,
+            p.holds(differential - words.pickup),
+            p.holds(differential * WHOLE - restraint * words.slope1),
+            p.holds(differential * WHOLE - restraint * words.slope2 + steeper * words.breakpoint),
+        )
+        for differential, restraint in zip(signals.differential, signals.restraint, strict=True)
+    ]

@@ -1,0 +1,109 @@
+"""The slope of flux against differential current. model/transformer/flux.py has the method."""
+
+from dataclasses import dataclass
+from types import SimpleNamespace
+
+from ...model.calculation import FRACTION_BITS
+from ...model.transformer.words import LONGEST_SPAN, SHARE_BITS, UNIT_BITS, WHOLE
+from ..program import Program, Word
+from .signals import Signals, length, peak
+
+
+@dataclass(frozen=True)
+class Shape:
+    size: Word
+    forward: Word
+    speed: Word
+    rise: Word
+    bend: Word
+    swing: Word
+    drive: Word
+
+
+@dataclass(frozen=True)
+class Count:
+    is_active: Word
+    gap: Word
+    count: Word
+    is_fresh: Word
+
+
+def shape_of(p: Program, signals: Signals, words: SimpleNamespace) -> Shape:
+    is_span = [p.all(p.holds(words.span - span), p.holds(span - words.span)) for span in range(1, LONGEST_SPAN + 1)]
+
+    def derivative(value: Word) -> Word:
+        past = [value]
+        for _ in is_span:
+            past.append(p.previous(past[-1]))
+        change = p.sum(value - p.added(flag * word for flag, word in zip(is_span, past[1:], strict=True)))
+        return p.sum(change * words.per_radian, SHARE_BITS)
+
+    def along(values: list[Word]) -> Word:
+        return p.sum(p.added(value * part for value, part in zip(values, direction, strict=True)), FRACTION_BITS)
+
+    offsets = [p.cycle_sum(word) for word in signals.difference]
+    whole = length(p, offsets)
+    direction = [p.fraction(offset, whole) for offset in offsets]
+    first = [derivative(word) for word in signals.difference]
+    second = [derivative(word) for word in first]
+    return Shape(
+        size=length(p, signals.difference),
+        forward=along(signals.difference),
+        speed=length(p, first),
+        rise=along(first),
+        bend=along(second),
+        swing=length(p, first + second),
+        drive=along(signals.voltage),
+    )
+
+
+def count_low_slopes(p: Program, signals: Signals, shape: Shape, words: SimpleNamespace) -> Count:
+    mismatch = p.sum(signals.through * words.mismatch, SHARE_BITS)
+    voltage = p.larger(length(p, signals.voltage), words.least_voltage)
+    relative = p.sum(p.sum(signals.largest * words.flat_share, SHARE_BITS) * voltage, UNIT_BITS)
+    flat = p.sum(words.flat + mismatch + relative)
+    is_tail = p.all(
+        p.holds(flat + 2 * p.larger(-shape.forward, 0) - shape.speed),
+        p.holds(shape.rise + flat),
+        p.holds(flat - shape.bend),
+    )
+    first_gap = p.all(
+        p.any(p.holds(flat - shape.speed), is_tail),
+        p.holds(signals.largest * words.gap_share - (shape.size - flat) * WHOLE),
+        p.holds(shape.drive + words.backward_voltage),
+    )
+    later_gap = p.holds(signals.largest * words.later_share - (shape.swing - words.flat) * WHOLE)
+
+    stirs = p.holds(signals.peak_difference - words.stirring - mismatch)
+    is_active = p.off_delay(p.all(stirs, signals.measuring), words.cycle)
+    is_large = p.holds(signals.largest - words.pickup)
+    last_count, was_stale = p.state(), p.state()
+    gap = p.choose(was_stale.value, later_gap, p.on_delay(first_gap, words.confirm))
+    down, up = p.larger(last_count.value - words.count_down, 0), p.smaller(last_count.value + 1, words.count_most)
+    count = p.sum(is_active * p.choose(gap, down, up))
+    is_stale = p.any(
+        p.all(is_large, signals.measuring, 1 - p.previous(signals.measuring)),
+        is_large * gap,
+        p.holds(count - words.count_most),
+        was_stale.value * is_active,
+    )
+    p.keep(last_count, count)
+    p.keep(was_stale, is_stale)
+    return Count(is_active, p.all(is_active, gap), count, p.no(is_stale))
+
+
+def slope_is_negative(p: Program, signals: Signals, words: SimpleNamespace) -> Word:
+    was_sound = p.all(
+        signals.measuring,
+        p.holds(p.smaller(*signals.volts) - words.healthy_voltage),
+        p.holds(signals.through - words.least_load),
+        1 - p.holds(signals.largest - words.pickup),
+    )
+    is_armed = p.off_delay(p.on_delay(was_sound, words.cycle), words.half_cycle)
+    added = [p.sum(word - p.cycle_ago(word)) for word in signals.difference]
+    products = [
+        current * p.sum(p.cycle_sum(voltage) + p.sum(current * words.falling_flux, SHARE_BITS))
+        for current, voltage in zip(added, signals.voltage, strict=True)
+    ]
+    is_negative = p.all(1 - p.holds(p.added(products)), p.holds(peak(p, added) - words.sudden))
+    return p.off_delay(p.all(is_armed, p.on_delay(is_negative, words.span)), words.cycle)

@@ -1,0 +1,69 @@
+"""The transformer differential, from converter counts to its readings and findings."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..calculation import Arithmetic, Results
+from ..neural.inrush import inrush_inputs, judge_inrush
+from ..timers import off_delay, on_delay
+from .design import TransformerDesign
+from .flux import count_low_slopes, shape_of, slope_is_negative
+from .signals import measure
+from .through_faults import through_fault
+from .words import FINDINGS, READINGS, SHARE_TO_FRACTION, WHOLE, TransformerWords
+
+
+def characteristic(restraint: NDArray, words: TransformerWords) -> NDArray:
+    """The differential that picks up, times WHOLE."""
+    steep = restraint * words.slope2 - words.breakpoint * (words.slope2 - words.slope1)
+    return np.maximum(np.maximum(restraint * words.slope1, steep), words.pickup * WHOLE)
+
+
+def run_transformer(calc: Arithmetic, samples: NDArray, design: TransformerDesign) -> Results:
+    """`samples` has a column for each of CHANNELS."""
+    words = calc.words(design.words)
+    signals, confirm = measure(calc, samples, words, design.filters), int(words.confirm)
+    pickups = (signals.differential * WHOLE >= characteristic(signals.restraint, words)) & signals.measuring[:, None]
+    picked = pickups.any(axis=1)
+    is_through, is_forbidden = through_fault(signals, words)
+    shape = shape_of(calc, signals, words)
+    counted = count_low_slopes(calc, signals, shape, words)
+
+    second = signals.second >= words.second * SHARE_TO_FRACTION
+    is_high = signals.volts.max(axis=1) >= words.overvoltage
+    fifth = signals.fifth >= np.where(is_high, words.overvoltage_fifth, words.fifth) * SHARE_TO_FRACTION
+    is_low = counted.count >= words.count_needed
+    flux_holds = ~is_low & bool(words.flux_restrains)
+
+    score, is_inrush = judge_inrush(calc, *inrush_inputs(calc, shape, signals.largest), words, design.weights)
+    has_judged = on_delay(counted.is_active, int(words.cycle))
+    network_holds = (is_inrush | ~has_judged) & bool(words.network_restrains)
+
+    is_clear = on_delay(picked & ~second & ~fifth, int(words.quarter_cycle)) & ~flux_holds
+    has_no_gap = is_low & counted.is_fresh & ~(fifth & (signals.largest < words.most_excitation))
+    is_sudden = slope_is_negative(calc, signals, words)
+    is_huge = (signals.largest >= words.unrestrained) | (
+        np.abs(signals.difference).max(axis=1) >= words.unrestrained_peak
+    )
+    trips = {
+        "percentage_trip": is_clear & ~network_holds,
+        "flux_trip": picked & ((has_no_gap & ~network_holds) | is_sudden) & bool(words.flux_overrides),
+        "unrestrained_trip": on_delay(is_huge & signals.measuring, confirm),
+    }
+    trips = {name: flags & ~is_forbidden for name, flags in trips.items()}
+    findings = trips | {
+        "measuring": signals.measuring,
+        **{f"pickup_{phase}": flags for phase, flags in zip("abc", pickups.T, strict=True)},
+        "second_restraint": picked & second,
+        "fifth_restraint": picked & fifth,
+        "gap": counted.gap,
+        "flux_restraint": picked & flux_holds,
+        "through_fault": is_through,
+        "inrush_alarm": picked & has_judged & is_inrush & bool(words.network_on),
+        "trip": off_delay(np.any([*trips.values()], axis=0), int(words.trip_hold)),
+    }
+    readings = [*signals.differential.T, *signals.restraint.T, signals.second, signals.fifth, counted.count, score]
+    return Results(
+        dict(zip(READINGS, readings, strict=True)),
+        {name: findings[name] for name in FINDINGS} | {"saturated": calc.saturated},
+    )

@@ -1,0 +1,29 @@
+"""Tells a fault outside the zone by its first samples, which pass through before any CT can saturate."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..calculation import cycle_ago
+from ..formats import Flags
+from ..timers import latch, off_delay, on_delay
+from .signals import Signals
+from .words import WHOLE, TransformerWords
+
+
+def through_fault(signals: Signals, words: TransformerWords) -> tuple[Flags, Flags]:
+    """Whether one has been seen lately, and whether it still forbids a trip."""
+
+    def peak(samples: NDArray) -> NDArray:
+        return np.abs(samples).max(axis=1)
+
+    current, difference = peak(signals.currents), peak(signals.difference)
+    step = peak(signals.currents - cycle_ago(signals.currents, int(words.cycle)))
+    is_balanced = np.minimum(step, current) * words.through_share >= np.maximum(difference, signals.largest) * WHOLE
+    begins = (step >= words.through_step) & (current >= words.through_start) & is_balanced
+    begins = on_delay(begins & signals.measuring, int(words.confirm))
+    goes_on = (current >= words.through_level) & (current * words.through_share >= difference * WHOLE)
+    is_seen = latch(begins, ~off_delay(begins | goes_on, int(words.through_hold)))
+    # A saturated CT still passes a part of each cycle, so only a fault inside makes nearly everything differential.
+    everything = 2 * np.maximum(signals.restraint.max(axis=1), signals.zero_sequence)
+    has_moved_in = on_delay(signals.largest * WHOLE >= everything * words.internal_share, int(words.internal_wait))
+    return is_seen, is_seen & ~has_moved_in

@@ -1,0 +1,1 @@
+"""Simulates a two-winding transformer, and replays records through its differential."""
