@@ -9,6 +9,7 @@ from ..model.errors import InputError
 from ..model.formats import ANCILLARY_ELEMENTS, Parameters
 from ..model.schema import load_toml, parse_toml, read_toml_text
 from ..model.settings import MeterSettings, Settings, load_settings
+from ..model.transformer.design import design_transformer
 from ..model.wave.design import design_wave, stale_training, trained_planes
 from . import console
 
@@ -40,6 +41,8 @@ def load_transformer_settings(path: Path) -> MeterSettings:
         raise InputError(f"{path} has no [transformer] table; docs/transformer.md describes it")
     if others := [f"[{name}]" for name in ANCILLARY_ELEMENTS if getattr(settings, name).enabled]:
         console.warn([f"{path}: the differential is a design of its own, and leaves out {' and '.join(others)}."])
+    with naming(path):
+        design_transformer(settings)
     return settings
 
 

@@ -41,6 +41,19 @@ order = 2
 name = "fourier"  # `mho filter` lists the others
 window_cycles = 1
 """
+_ANCILLARY = """\
+# These run beside the zones. On a board they need an ECP5.
+# [measurements]  # true RMS, harmonics and frequency
+
+# [[overcurrent.stage]]
+# pickup_a = 1200
+# curve = "iec-standard-inverse"
+# time_multiplier = 0.1
+
+# [[frequency.stage]]
+# falling_hz_s = 1
+# delay_ms = 500
+"""
 
 
 def matching_settings(system: System, line: Line) -> str:
@@ -96,6 +109,7 @@ def settings_template(record: Record | None) -> tuple[str, list[str]]:
         "# current_ratio = 1200",
         "",
         _ZONES_AND_DEFAULTS,
+        _ANCILLARY,
     ]
     return "\n".join(f"# {line}" if line.partition("  #")[0].endswith(" = ?") else line for line in lines), wanted
 

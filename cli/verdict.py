@@ -10,7 +10,7 @@ from ..model.timers import on_delay
 from ..sim.channels import Input
 from ..sim.replaying import Replay
 from ..sim.status import status_signals
-from ..sim.trace import StageTrip, Trip
+from ..sim.trace import StageTrip, Trip, spans_s
 from . import ancillary_verdict
 
 _CAUSES = {"switch-onto-fault": " on closing onto a fault", "teleprotection": " by teleprotection"}
@@ -22,9 +22,9 @@ ENGINES = {
 
 
 def source(trip: Trip) -> str:
-    """What tripped, as in "zone 2" or "overcurrent 1"."""
+    """What tripped, as in "zone 2" or "overcurrent stage 1"."""
     if isinstance(trip, StageTrip):
-        return f"{trip.cause} {trip.stage}" if trip.stage else f"the {trip.cause} detector"
+        return f"{trip.cause} stage {trip.stage}" if trip.stage else f"the {trip.cause} detector"
     return f"zone {trip.zone}"
 
 
@@ -76,7 +76,11 @@ def facts(result: Replay) -> list[tuple[str, str]]:
         lasting = on_delay(signal.flags, result.settings.sampling.samples_per_cycle // 2)
         is_routine = signal.key in ("loaded", "transfer") and result.trip is not None
         if signal.kind == "Block" and lasting.any() and not is_routine:
-            spans = [span for span in spans_s(result, signal.flags) if span[1] >= result.trace.time_s[lasting][0]]
+            spans = [
+                span
+                for span in spans_s(result.trace.time_s, signal.flags)
+                if span[1] >= result.trace.time_s[lasting][0]
+            ]
             rows.append(
                 (
                     "Held back",
@@ -122,12 +126,6 @@ def zones(result: Replay) -> list[dict[str, Any]]:
     ]
 
 
-def spans_s(result: Replay, flags: np.ndarray) -> list[list[float]]:
-    """The first and last sample of each time that a signal is on."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
-    return result.trace.time_s[edges - [0, 1]].tolist()
-
-
 def default_time_s(result: Replay) -> float:
     """When phasors and measurements are shown."""
     if isinstance(result.trip, StageTrip) and not result.fault:
@@ -146,7 +144,9 @@ def as_json(result: Replay, at_s: float | None = None) -> dict[str, Any]:
         "trips": list(map(asdict, result.trace.trips())),
         "zones": zones(result),
         **(ancillary if result.trace.ancillary else {}),
-        "signals": {each.key: spans_s(result, each.flags) for each in status_signals(result.trace, result.settings)},
+        "signals": {
+            each.key: spans_s(result.trace.time_s, each.flags) for each in status_signals(result.trace, result.settings)
+        },
         "channels": {each.key: each.number for each in result.inputs},
         "warnings": result.warnings,
     }

@@ -12,15 +12,15 @@ from ..model.settings import Settings
 from ..model.wave.formats import CLOCK_MHZ
 from ..sim.annotating import with_decisions
 from ..sim.engines import Engine
-from ..sim.records.reading import record_files
 from ..sim.records.record import Record
 from ..sim.replaying import Replay, replay
 from ..sim.trace import Trip
 from ..sim.waves.charts import CHART_NAMES, replay_charts
 from ..sim.waves.replaying import Front, WaveReplay, replay_wave
-from . import batch, console, verdict
+from . import console, verdict
 from .loading import settings_files
-from .outputs import check_outputs, open_text, write_bytes, write_text
+from .other_designs import replay_each, write_pictures
+from .outputs import open_text
 from .results import Requested, comtrade_paths, write_comtrade
 from .tables import write_columns
 
@@ -44,25 +44,11 @@ def replay_records(
     requested: Requested,
     as_json: bool,
 ) -> int:
-    """Gives the exit status. One bad record does not stop the rest."""
-    if requested.at_s is not None:
-        raise InputError("--at chooses the time of the distance relay's phasors; add --design relay")
+    def replay_one(path: Path, wanted: Requested, label: str) -> None:
+        _replay_one(read(path), settings, engine, wanted, as_json, label)
+
     requested = replace(requested, chart_names=CHART_NAMES)
-    each_requested = list(map(requested.for_one_of_many, batch.labels(records))) if records[1:] else [requested]
-    inputs = [*settings_files(settings_path, settings), *(file for path in records for file in record_files(path))]
-    check_outputs([path for each in each_requested for path in each.paths()], inputs)
-    status = 0
-    for path, wanted in zip(records, each_requested, strict=True):
-        try:
-            _replay_one(read(path), settings, engine, wanted, as_json, f"{path}: " if records[1:] else "")
-        except InputError as error:
-            if not records[1:]:
-                raise
-            console.error(str(error))
-            status = 2
-            if as_json:
-                console.emit_json({"record": str(path), "error": str(error)})
-    return status
+    return replay_each(records, settings_files(settings_path, settings), requested, as_json, replay_one)
 
 
 def _replay_one(
@@ -141,14 +127,4 @@ def _write(result: WaveReplay, wanted: Requested, headline: str, facts: list[tup
         is_running = (rows >= 0) & (record.time_s < result.time_s[-1] + 1e-6)
         levels = {f"WAVE {name.upper()}": flags[rows] & is_running for name, flags in result.levels.items()}
         write_comtrade(with_decisions(record, levels, result.settings), comtrade_paths(wanted.out))
-    if wanted.report:
-        from .report.page import charts_page
-
-        write_text(
-            wanted.report, charts_page(f"{Path(record.source).name}: {headline}", replay_charts(result), facts=facts)
-        )
-    if wanted.figures:
-        from .report.printed import picture
-
-        for path, chart in zip(wanted.figure_paths(), replay_charts(result), strict=True):
-            write_bytes(path, picture(chart, wanted.figure_format))
+    write_pictures(wanted, f"{Path(record.source).name}: {headline}", facts, lambda: replay_charts(result))

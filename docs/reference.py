@@ -29,17 +29,14 @@ def updated(page: str) -> str:
 
 
 def _schema_reference(schema: type[BaseModel]) -> str:
-    sections = []
-    for path, table in list(tables(schema))[1:]:
-        holder = schema.model_fields[path[0]]
-        heading = (
-            f"[[{'.'.join(path)}]]"
-            if get_origin(holder.annotation) is list and len(path) == 1
-            else f"[{'.'.join(path)}]"
-        )
+    sections, known = [], dict(tables(schema))
+    for path, table in list(known.items())[1:]:
+        holder = known[path[:-1]].model_fields[path[-1]]
+        heading = f"[[{'.'.join(path)}]]" if get_origin(holder.annotation) is list else f"[{'.'.join(path)}]"
         rows = [
             f"| `{key}` | {_default(field)} | {_values(field)} | {field.description} |"
             for key, field in table.model_fields.items()
+            if not isinstance(field.default, BaseModel)
         ]
         note = [f"{holder.description}\n"] if holder.description and len(path) == 1 else []
         if issubclass(table, Element):

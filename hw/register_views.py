@@ -21,12 +21,22 @@ def differences(addresses: Sequence[int], image: Sequence[int], other: Sequence[
     return [name for name in dict.fromkeys(names) if MAP[name] not in (CHECKSUM, NOTES)]
 
 
+def _in_order(names: list[str]) -> str:
+    """A calculator's words are named once, and so are those of its stages."""
+    lead = "In order"
+    if names[0].endswith("_low"):
+        names, lead = [name.removesuffix("_low") for name in names[::2]], "Two registers each"
+    if first := [name.removeprefix("stage_1_") for name in names if name.startswith("stage_1_")]:
+        names, lead = first, f"{lead}, for each of {len(names) // len(first)} stages"
+    return f"{lead}: " + ", ".join(f"`{name}`" for name in names)
+
+
 def markdown_table() -> str:
     rows = ["| Address | Name | Holds |", "|---|---|---|"]
     for name, entry in MAP.items():
         parts = [entry.meaning]
         if isinstance(entry, Block) and entry.names:
-            parts.append("In order: " + ", ".join(f"`{each}`" for each in entry.names))
+            parts.append(_in_order(list(entry.names)))
         if entry.fields:
             fields = (f"`{each}`" + f" ({bits})" * (bits > 1) for each, bits in entry.fields.items())
             parts.append("From bit 0: " + ", ".join(fields))

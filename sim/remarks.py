@@ -29,10 +29,10 @@ def remarks(
         zones = " and ".join(str(zone + 1) for zone in np.flatnonzero(trace.pickup[-1]))
         yield f"The record ends while zone {zones} is still picked up and timing."
     if trace.ancillary:
-        yield from _on_ancillaries(trace, trace.ancillary, trip)
+        yield from _on_ancillaries(trace, trace.ancillary, trip, settings)
 
 
-def _on_ancillaries(trace: Trace, ancillary: Ancillary, trip: Trip | None) -> Iterator[str]:
+def _on_ancillaries(trace: Trace, ancillary: Ancillary, trip: Trip | None, settings: Settings) -> Iterator[str]:
     flags = ancillary.flags
     timing = [each.label.lower() for each in ancillary.stages if each.number and flags[f"{each.key}_pickup"][-1]]
     if timing and not trip:
@@ -41,6 +41,12 @@ def _on_ancillaries(trace: Trace, ancillary: Ancillary, trip: Trip | None) -> It
         yield (
             "The frequency is never valid, so its stages cannot trip. It needs six cycles with no jump in phase, a "
             "voltage over [frequency] min_voltage_percent, and a frequency within 20% of the rated."
+        )
+    off = np.nan_to_num(np.abs(ancillary.readings["frequency_hz"] / settings.system.frequency_hz - 1)).max()
+    if off > 0.01 and (settings.measurements.enabled or settings.overcurrent.enabled):
+        yield (
+            f"The frequency is up to {off:.1%} from the rated, and the filters do not follow it. Sizes then ripple by "
+            f"about {off / 2:.1%}, and the fundamental shows as about {1.3 * off:.0%} of 2nd harmonic."
         )
     if flags["saturated"].any():
         yield (

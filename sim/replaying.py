@@ -22,7 +22,7 @@ from .phasors import Phasors, run_phasors
 from .plausibility import check_filter, check_plausible
 from .records.record import Record
 from .remarks import remarks
-from .trace import Trace, Trip
+from .trace import Trace, Trip, latest_rows
 
 if TYPE_CHECKING:
     from .rtl.bench import Capture
@@ -59,9 +59,7 @@ class Replay:
     """The phasors that the distance came from."""
 
     def relay_rows(self, time_s: NDArray[np.float64] | float) -> NDArray[np.int64]:
-        """The trace's latest row at each time, or -1 where the relay was not running."""
-        rows = np.searchsorted(self.trace.time_s, time_s + 1e-9, side="right") - 1
-        return np.where((rows >= 0) & (time_s - self.trace.time_s[rows] < 1 / self.settings.rate_hz), rows, -1)
+        return latest_rows(self.trace.time_s, time_s, self.settings.rate_hz)
 
     def tilt(self, loop: int, row: int) -> complex:
         """The turn that an adaptive zone's top takes for this loop, from the phasors at a row of the trace."""

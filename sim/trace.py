@@ -72,3 +72,15 @@ class Trace:
         taken = status.poles[row:stop].max(axis=0) | self._ancillary_trip[row:stop].any()
         poles = "".join(phase for phase, is_taken in zip("ABC", taken, strict=True) if is_taken)
         return Trip(zone, float(self.time_s[row]), cause, poles)
+
+
+def latest_rows(time_s: NDArray[np.float64], at_s: NDArray[np.float64] | float, rate_hz: float) -> NDArray[np.int64]:
+    """Of a relay's samples, the latest at each time, or -1 where it was not running."""
+    rows = np.searchsorted(time_s, at_s + 1e-9, side="right") - 1
+    return np.where((rows >= 0) & (at_s - time_s[rows] < 1 / rate_hz), rows, -1)
+
+
+def spans_s(time_s: NDArray[np.float64], flags: Flags) -> list[list[float]]:
+    """The first and last sample of each time that a signal is on."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    return time_s[edges - [0, 1]].tolist()

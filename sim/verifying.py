@@ -9,6 +9,7 @@ from ..model.formats import CHANNELS, LOOPS, Parameters, Stage
 from ..model.loops import sequence_names
 from ..model.relay import relay_fixed
 from ..model.settings import Settings
+from ..model.transformer import words as transformer
 from .compare import Comparison, compare
 from .engines import relay_rtl
 from .records.record import Record
@@ -24,7 +25,7 @@ class Verification:
     """When the first difference is."""
     warnings: list[str]
     parameters: Parameters | None
-    """The wave element has none."""
+    """The wave element and the differential have none."""
 
 
 def verify(record: Record, settings: Settings, parameters: Parameters | None = None) -> Verification:
@@ -45,7 +46,7 @@ def verify(record: Record, settings: Settings, parameters: Parameters | None = N
 def item_name(stage: str, item: int, parameters: Parameters | None) -> str:
     """Empty for a stream that has one item per sample."""
     if parameters is None:
-        return ""
+        return transformer.READINGS[item] if stage == "readings" else ""
     operands = ["voltage", "current", "polarising voltage", *["tilt"] * ("adaptive" in parameters.elements)]
     names = {
         "phasors": (*CHANNELS, "3I0 parallel"),

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from mho.model.design import design_relay
 from mho.model.schema import validate
 from mho.model.settings import Settings
 from mho.sim import Scenario, WaveScenario, replay
@@ -42,6 +43,12 @@ def test_the_references_are_those_of_the_schemas():
 )
 def test_the_first_example_is_valid(page, schema):
     assert validate(schema, tomllib.loads(blocks(page, "toml")[0]), "the example").line.length_km > 0
+
+
+@pytest.mark.parametrize("page", ["measurements.md", "overcurrent.md"])
+def test_an_element_example_completes_a_line(page):
+    settings = validate(Settings, cases.TABLES | tomllib.loads(blocks(page, "toml")[0]), "the example")
+    assert page.removesuffix(".md") in design_relay(settings).ancillary.elements
 
 
 def test_the_worked_example_does_what_it_says():

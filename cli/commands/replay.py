@@ -1,5 +1,6 @@
 """mho replay"""
 
+import dataclasses
 import functools
 import importlib
 from pathlib import Path
@@ -52,7 +53,14 @@ def replay(
     from ...sim import replaying
     from ...sim.records.reading import read_record, record_files
     from .. import ancillary_verdict, batch, verdict
-    from ..loading import board_parameters, load_relay_settings, runs_waves, settings_files
+    from ..loading import (
+        board_parameters,
+        load_relay_settings,
+        load_transformer_settings,
+        runs_transformer,
+        runs_waves,
+        settings_files,
+    )
     from ..outputs import check_outputs
     from ..report.charts import chart_names
     from ..results import Requested
@@ -61,22 +69,28 @@ def replay(
         raise InputError(f"--vcd shows the RTL's signals, and the {engine} engine has none; use --engine rtl")
     if figures:
         importlib.import_module("..report.printed", __package__)  # a missing extra is reported before the work
+    records, read = batch.distinct(records), functools.partial(read_record, encoding=encoding, rate_hz=rate)
+    requested = Requested(trace, vcd, out, report, figures, figure_format, at)
+    if runs_transformer(settings, design, board):
+        from .. import transformer_replay
+
+        chosen = load_transformer_settings(settings)
+        raise typer.Exit(transformer_replay.replay_records(records, read, settings, chosen, engine, requested, as_json))
+
     parameters = board_parameters(board)
-    loaded, records = load_relay_settings(settings, parameters, is_float=engine == "float"), batch.distinct(records)
+    loaded = load_relay_settings(settings, parameters, is_float=engine == "float")
     if at is not None and not (report or figures or loaded.measurements.enabled):
         raise InputError(
             "--at chooses the time of the phasors in --report and --figures; give one of them, or add [measurements]"
         )
-    requested = Requested(trace, vcd, out, report, figures, figure_format, at, chart_names(loaded))
+    requested = dataclasses.replace(requested, chart_names=chart_names(loaded))
     if runs_waves(settings, loaded, design, board):
         from ..wave_replay import replay_records
 
-        read = functools.partial(read_record, encoding=encoding, rate_hz=rate)
         raise typer.Exit(replay_records(records, read, settings, loaded, engine, requested, as_json))
 
     def run(path: Path) -> replaying.Replay:
-        record = read_record(path, encoding=encoding, rate_hz=rate)
-        return replaying.replay(record, loaded, engine, keep_streams=vcd is not None, parameters=parameters)
+        return replaying.replay(read(path), loaded, engine, keep_streams=vcd is not None, parameters=parameters)
 
     if len(records) > 1:
         raise typer.Exit(

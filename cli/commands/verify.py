@@ -1,6 +1,9 @@
 """mho verify"""
 
+from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
@@ -9,6 +12,7 @@ from .. import console
 from ..options import AsJson, BoardName, DesignName, Encoding, Rate, RecordPath, SettingsPath
 
 if TYPE_CHECKING:
+    from ...sim.records.record import Record
     from ...sim.verifying import Verification
 
 
@@ -22,15 +26,9 @@ def verify(
     as_json: AsJson = False,
 ) -> None:
     """Compare the RTL with the bit-true model at every stage, and name the first difference."""
-    from ...sim import verifying
     from ...sim.records.reading import read_record
-    from ...sim.waves.replaying import verify_wave
-    from ..loading import board_parameters, load_relay_settings, runs_waves
 
-    parameters = board_parameters(board)
-    loaded = load_relay_settings(settings, parameters)
-    is_wave, samples = runs_waves(settings, loaded, design, board), read_record(record, encoding=encoding, rate_hz=rate)
-    result = verify_wave(samples, loaded) if is_wave else verifying.verify(samples, loaded, parameters)
+    result = _verifier(settings, design, board)(read_record(record, encoding=encoding, rate_hz=rate))
     comparison = result.comparison
     if as_json:
         stages = {
@@ -47,6 +45,21 @@ def verify(
         console.warn(result.warnings)
     if result.mismatches:
         raise typer.Exit(1)
+
+
+def _verifier(path: Path, design: str | None, board: str | None) -> "Callable[[Record], Verification]":
+    from ...sim import verifying
+    from ...sim.transformer.replaying import verify_transformer
+    from ...sim.waves.replaying import verify_wave
+    from .. import loading
+
+    if loading.runs_transformer(path, design, board):
+        return partial(verify_transformer, settings=loading.load_transformer_settings(path))
+    parameters = loading.board_parameters(board)
+    settings = loading.load_relay_settings(path, parameters)
+    if loading.runs_waves(path, settings, design, board):
+        return partial(verify_wave, settings=settings)
+    return partial(verifying.verify, settings=settings, parameters=parameters)
 
 
 def summary(result: "Verification") -> str:

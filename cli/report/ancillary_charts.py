@@ -56,7 +56,9 @@ def ancillary_charts(result: Replay, focus: tuple[float, float], marks: dict[str
         ]
         stages = enumerate(settings.overcurrent.stage * settings.overcurrent.enabled, 1)
         pickups = {f"Stage {number}": each.pickup_a / 1000 for number, each in stages if each.current == "phase"}
-        return chart("current-sizes", "Currents: fundamental and true RMS", "Primary kA", series + levels({**pickups}))
+        return chart(
+            "current-sizes", "Currents: fundamental and true RMS", "Primary kA", series + levels({**pickups}), (0, 0)
+        )
 
     def harmonics() -> Chart:
         series = [
@@ -83,6 +85,9 @@ def ancillary_charts(result: Replay, focus: tuple[float, float], marks: dict[str
             line(f"{name.upper()} restored", read[f"{name}_restored_a"] / 1000, index, is_whole=True)
             for index, name in enumerate(_PHASES)
         ]
+        for index, each in enumerate(result.inputs[3:6]):
+            recorded = np.interp(time_s, result.record.time_s, each.channel.values) * each.factor / 1000
+            series.append(line(f"{each.key.upper()} recorded", recorded, index, is_dashed=True, is_whole=True))
         return chart("restored-currents", "Currents as the network restores them", "Primary kA", series)
 
     def score() -> Chart:

@@ -34,13 +34,14 @@ def overcurrent_stage(
     pickup = p.latch(p.on_delay(p.holds(size - words.pickup - 1), confirm), p.holds(19 * words.pickup - 20 * size))
 
     # The travel does not fit a word, so it is kept in two. It stops at its end.
-    high, low = p.state(), p.state()
-    ahead = p.sum(low.value + _speed(p, size, words))
+    high, low, speed = p.state(), p.state(), _speed(p, size, words)
+    ahead = p.sum(low.value + speed)
     carry = p.sum(ahead, named.TRAVEL_SHIFT)
     travelled = p.smaller(high.value + carry, words.travel)
     p.keep(low, pickup * p.sum(ahead - carry * (1 << named.TRAVEL_SHIFT)))
     p.keep(high, pickup * travelled)
-    return pickup, p.sum(p.on_delay(pickup, words.delay) * p.holds(travelled - words.travel))
+    arrives = p.holds(travelled + p.sum(speed * words.lead, named.TRAVEL_SHIFT) - words.travel)
+    return pickup, p.latch(p.on_delay(pickup, words.delay) * arrives, 1 - pickup)
 
 
 def _speed(p: Program, size: Word, words: SimpleNamespace) -> Word:

@@ -153,6 +153,7 @@ def _overcurrent_stage(settings: Settings, stage: OvercurrentStage, number: int)
         timing |= dict(
             zip(("eighth_root", "fourth_root", "square_root", "linear", "square"), gains.tolist(), strict=True)
         )
+        timing["lead"] = 3 * settings.sampling.samples_per_cycle // 8
         timing["bend"] = curve.b_s / curve.a_s / unit * 2 ** (named.BEND_FRACTION + named.BEND_SHIFT)
         timing["travel"] = stage.time_multiplier * curve.a_s * settings.rate_hz * unit / 2**named.TRAVEL_SHIFT
     return OvercurrentStageWords(

@@ -37,7 +37,8 @@ def overcurrent_stage(
     steps = _speed(calc, size, words) * pickup
     travelled = np.cumsum(steps)
     travelled -= np.maximum.accumulate(travelled * ~pickup)
-    return pickup, on_delay(pickup, int(words.delay)) & (travelled >= words.travel * 2**named.TRAVEL_SHIFT)
+    left = words.travel - calc.sum(steps * words.lead, named.TRAVEL_SHIFT)
+    return pickup, latch(on_delay(pickup, int(words.delay)) & (travelled >= left * 2**named.TRAVEL_SHIFT), ~pickup)
 
 
 def _speed(calc: Arithmetic, size: NDArray, words: OvercurrentStageWords) -> NDArray:

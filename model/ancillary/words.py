@@ -93,3 +93,5 @@ class OvercurrentStageWords:
     """A speed s counts as s / (1 + bend · s), which adds a constant to the time."""
     travel: float = 0
     """The sum of speeds that trips."""
+    lead: float = 0
+    """It trips this much before that, to make up for the time that the filter took."""

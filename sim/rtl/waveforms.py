@@ -1,6 +1,7 @@
 """Writes the RTL's streams as a value change dump, on the record's time axis."""
 
 import re
+from collections.abc import Sequence
 from typing import TextIO
 
 import numpy as np
@@ -13,7 +14,13 @@ from .bench import Capture
 from .probe import leaves
 
 
-def write_vcd(file: TextIO, captures: list[Capture], time_s: NDArray[np.float64], clock_mhz: float = 24) -> None:
+def write_vcd(
+    file: TextIO,
+    captures: list[Capture],
+    time_s: NDArray[np.float64],
+    clock_mhz: float = 24,
+    channels: Sequence[str] = CHANNELS,
+) -> None:
     """Each item of each stream gets its own signals, which change on the clock that carried it."""
     sample_ns = time_s * 1e9
     variables, changes = [], []
@@ -25,7 +32,7 @@ def write_vcd(file: TextIO, captures: list[Capture], time_s: NDArray[np.float64]
             changes.append(np.stack([at_ns, np.full(len(values), len(variables)), values % (1 << bits)])[:, changed])
             variables.append(writer.register_var(scope, re.sub(r"\W+", "_", name), "wire", size=bits))
 
-        for name, counts in zip(CHANNELS, np.concatenate([each.samples for each in captures]).T, strict=False):
+        for name, counts in zip(channels, np.concatenate([each.samples for each in captures]).T, strict=False):
             add("relay.samples", name, SAMPLE_BITS, counts, 0)
         for stage, layout in captures[0].layouts.items():
             clocks = np.concatenate([each.clocks[stage] for each in captures])

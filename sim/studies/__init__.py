@@ -18,6 +18,7 @@ TITLES = {
     "catalogue": "Every filter in the whole relay",
     "adaptive-quadrilateral": "The adaptive quadrilateral on Cantú's two test systems",
     "tolerated-resistance": "Tolerated fault resistance against source ratio",
+    "backup": "Inverse times, directions and the frequency's accuracy",
     "wave-tables": "The travelling-wave element on Vázquez's Tables II and III",
     "wave-limits": "Where the travelling-wave element fails",
 }

@@ -1,4 +1,4 @@
-from mho.hw import registers
+from mho.hw import register_map, registers
 from support import cases
 
 
@@ -8,7 +8,7 @@ def test_the_rtl_and_the_model_agree(mho):
 
 
 def test_one_corrupted_tap_fails_and_is_traced_to_the_filter(mho, monkeypatch):
-    honest, address = registers.relay_writes, registers.TAPS[1][2 * 5].address  # the currents' sixth real tap
+    honest, address = registers.relay_writes, register_map.TAPS[1][2 * 5].address  # the currents' sixth real tap
 
     def corrupted(words):
         return [(where, word ^ (where == address)) for where, word in honest(words)]
