@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 FEWEST_CASES, MOST_CASES = 50, 200_000
 _FEW_HELD_OUT = 30
+_LEAST_RIGHT_PERCENT = 90
 
 
 def network_command(use: "Use", table: str) -> Callable[..., None]:
@@ -71,9 +72,16 @@ def network_command(use: "Use", table: str) -> Callable[..., None]:
         write_text(out, trained.weights.to_json())
         if trained.held_out_cases < _FEW_HELD_OUT:
             warnings.append(f"Only {trained.held_out_cases} case(s) were held out, so the score says little.")
+        if _is_poor(trained.score):
+            warnings.append("These weights do poorly on the held-out cases. Train on more before you rely on them.")
         _show(trained, out, table, warnings, as_json)
 
     return command
+
+
+def _is_poor(score: dict[str, int | float]) -> bool:
+    before, after = (score.get(f"median_error_{when}_percent", 0) for when in ("before", "after"))
+    return after > before / 2 or score.get("right_percent", 100) < _LEAST_RIGHT_PERCENT
 
 
 def _taps_file(path: Path | None, settings: Any) -> Path | None:

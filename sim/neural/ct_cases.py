@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.decimator import decimate_float
-from ...model.formats import Floats, Ints
+from ...model.formats import Flags, Floats, Ints
 from ...model.frontend import FULL_SCALE, convert
 from ...model.settings import MeterSettings
 
@@ -42,6 +42,8 @@ class Batch:
     measured: Ints
     true: Ints
     parameters: dict[str, Floats]
+    is_plain: Flags
+    """A fault that neither changes nor is cleared."""
 
     def cases(self) -> list[Case]:
         return [Case(*pair) for pair in zip(self.measured.T, self.true.T, strict=True)]
@@ -55,6 +57,7 @@ def simulate_batch(settings: MeterSettings, seed: int, count: int, systems: Syst
         np.hstack([part.measured for part in parts]),
         np.hstack([part.true for part in parts]),
         {name: np.hstack([part.parameters[name] for part in parts]) for name in parts[0].parameters},
+        np.hstack([part.is_plain for part in parts]),
     )
 
 
@@ -69,11 +72,11 @@ def _part(random: np.random.Generator, count: int, systems: Systems, sampling: F
     angle = np.arange(CYCLES * STEPS_PER_CYCLE + 1) * 2 * np.pi / STEPS_PER_CYCLE
     is_ideal = random.random(count) < _IDEAL_SHARE
     is_inrush = is_ideal & (random.random(count) < _INRUSH_SHARE / _IDEAL_SHARE)
-    primary = _primary(random, angle[:, None], drawn, is_inrush)
+    primary, is_plain = _primary(random, angle[:, None], drawn, is_inrush)
     secondary = through_core(primary, angle[1], drawn, _log_uniform(random, 0.002, 0.05, count))
     true, measured = sampling @ np.stack([primary, np.where(is_ideal, primary, secondary)])
     noise = random.normal(size=true.shape) * _log_uniform(random, 0.002, 0.04, count)
-    return Batch(convert(measured + noise, unit)[0], convert(true + noise, unit)[0], drawn)
+    return Batch(convert(measured + noise, unit)[0], convert(true + noise, unit)[0], drawn, is_plain)
 
 
 def through_core(primary: Floats, step: float, drawn: dict[str, Floats], knee_draw: NDArray | float) -> Floats:
@@ -95,8 +98,10 @@ def through_core(primary: Floats, step: float, drawn: dict[str, Floats], knee_dr
     return secondary
 
 
-def _primary(random: np.random.Generator, angle: Floats, drawn: dict[str, Floats], is_inrush: NDArray) -> Floats:
-    """Load, then a fault that may ring, change and be cleared, or else a transformer's inrush."""
+def _primary(
+    random: np.random.Generator, angle: Floats, drawn: dict[str, Floats], is_inrush: Flags
+) -> tuple[Floats, Flags]:
+    """Load, then a fault that may ring, change and be cleared, or else a transformer's inrush. And which are plain."""
     count = len(is_inrush)
 
     def phase() -> Floats:
@@ -126,7 +131,8 @@ def _primary(random: np.random.Generator, angle: Floats, drawn: dict[str, Floats
     # A breaker interrupts at the first zero after its contacts part.
     parted = since > np.where(random.random(count) < 0.3, random.uniform(8, 30, count), np.inf)
     crosses = np.diff(np.signbit(current), axis=0, prepend=False)
-    return np.where(np.logical_or.accumulate(parted & crosses, axis=0), 0, current)
+    is_open = np.logical_or.accumulate(parted & crosses, axis=0)
+    return np.where(is_open, 0, current), ~(is_inrush | (change != 0) | is_open[-1])
 
 
 def front_end(settings: MeterSettings) -> Floats:

@@ -26,8 +26,7 @@ from ...model.scale import Scale
 from ...model.schema import load_toml, validate
 from ...model.settings import MeterSettings
 from ..acquire import acquire
-from ..channels import _input as channel_input
-from ..channels import find_channel
+from ..channels import channel_input, find_channel
 from .ct_cases import Case, simulate_batch
 from .ct_scores import is_saturated, is_unsaturated, phasor_error
 from .fitting import Examples, Plan, fit
@@ -44,15 +43,16 @@ _PLAN = Plan(
     stride=1,
     hidden=(18, 14, 10),
     classifies=False,
-    most_epochs=60,
-    patience=2,
+    most_epochs=90,
+    patience=4,
     decorrelates=True,
     robust_beyond=0.05,
+    warm_up=3000,
 )
 _LEAST_TARGET = 0.02
 _KEPT_SATURATED, _KEPT_UNSATURATED, _KEPT_SMALL = 0.3, 0.1, 0.02
 """Of the samples, since neighbours teach much the same."""
-_FEW_SAMPLES = 200_000
+_FEW_SAMPLES = 400_000
 """With fewer, more of them are kept."""
 _UNSATURATED_IMPORTANCE = 16
 _AT_ONCE = 2000

@@ -12,10 +12,15 @@ UNSATURATED_LOSS = 0.02
 """And unsaturated if the core never takes this much of the current's peak."""
 
 
+def magnitudes(currents: NDArray, cycle: int) -> Floats:
+    """Of the full-cycle Fourier phasor."""
+    turning = np.exp(-2j * np.pi * np.arange(len(currents)) / cycle)[:, None]
+    return np.abs(cycle_sum(currents * turning, cycle)) * 2 / cycle
+
+
 def phasor_error(estimate: NDArray, true: NDArray, cycle: int) -> Floats:
     """The RMS over the case of the full-cycle Fourier phasor's complex error, over the true phasor's RMS."""
-    turning = np.exp(-2j * np.pi * np.arange(len(true)) / cycle)[:, None]
-    error, whole = (np.linalg.norm(cycle_sum(each * turning, cycle), axis=0) for each in (estimate - true, true))
+    error, whole = (np.linalg.norm(magnitudes(each, cycle), axis=0) for each in (estimate - true, true))
     return error / np.maximum(whole, 1)
 
 

@@ -42,6 +42,9 @@ class Plan:
     """Learns on the inputs' principal components, which is far quicker where they are neighbouring samples."""
     robust_beyond: float = math.inf
     """A linear output's errors count by their square up to this size, and in proportion beyond it (Huber's loss)."""
+    warm_up: int = 0
+    """The first so many batches go by plain squares, with every example alike. Otherwise a robust fit to targets that
+    are mostly zero can settle on zero for all."""
 
 
 @dataclass(frozen=True)
@@ -134,13 +137,16 @@ def _descend(estimator: Any, plan: Plan, inputs: NDArray, examples: Examples, is
     importance = (importance / importance.mean()).astype(np.float32)
     learning, held = ((inputs[rows], targets[rows], importance[rows]) for rows in (~is_held, is_held))
     best, best_epoch, least_loss, changed, doublings = None, 0, math.inf, 0, 0
+    classes = {"classes": [0, 1]} if plan.classifies else {}
     patience = max(plan.patience, _LEAST_PATIENCE_BATCHES * plan.batch / len(targets))
+    for _ in range(min(math.ceil(plan.warm_up * plan.batch / len(learning[0])), plan.most_epochs)):
+        estimator.partial_fit(*learning[:2], **classes)
     for epoch in range(1, plan.most_epochs + 1):
         emphasis = learning[2]
-        if plan.robust_beyond < math.inf and epoch > 1:
+        if plan.robust_beyond < math.inf and (epoch > 1 or plan.warm_up):
             misses = np.abs(estimator.predict(learning[0]) - learning[1])
             emphasis = emphasis * plan.robust_beyond / np.maximum(misses, plan.robust_beyond)
-        estimator.partial_fit(*learning[:2], emphasis, **({"classes": [0, 1]} if plan.classifies else {}))
+        estimator.partial_fit(*learning[:2], emphasis, **classes)
         errors = np.abs(_predict(estimator, plan, held[0]) - held[1])
         near = np.minimum(errors, plan.robust_beyond)
         losses = -np.log(np.maximum(1 - errors, 1e-6)) if plan.classifies else near * (2 * errors - near)
