@@ -75,6 +75,8 @@ def simulated_cases(settings: MeterSettings, seed: int, count: int) -> list[Case
 def recorded_cases(settings: MeterSettings, labelled: Labelled) -> list[Case]:
     record, ratio = labelled.record, settings.channels.current_ratio
     places = {key: find_channel(record, getattr(labelled, key), f"the column {key}") for key in ("measured", "true")}
+    if places["measured"] == places["true"]:
+        raise InputError(f"measured and true are both channel {(places['true'] or 0) + 1} of {record.source}")
     inputs = [
         channel_input(record, key, place or 0, "current", ratio, record.warnings) for key, place in places.items()
     ]
@@ -83,9 +85,8 @@ def recorded_cases(settings: MeterSettings, labelled: Labelled) -> list[Case]:
     cases = [Case(*convert(run.values, Scale.of(settings).amps)[0].T) for run in runs]
     for case in cases:
         # Saturation only takes current away, and never all of it.
-        if not 0.05 * np.abs(case.true).max() <= np.abs(case.measured).max() <= 1.5 * np.abs(case.true).max() or (
-            case.true @ case.measured < 0
-        ):
+        measured, true = np.linalg.norm(case.measured), np.linalg.norm(case.true)
+        if not 0.02 * true <= measured <= 1.1 * true or case.true @ case.measured < 0:
             raise InputError(
                 f"{record.source}: channel {labelled.measured} is not what a CT would make of channel {labelled.true}; "
                 "check their order, ratios and polarities"
@@ -95,6 +96,8 @@ def recorded_cases(settings: MeterSettings, labelled: Labelled) -> list[Case]:
 
 def train(settings: MeterSettings, cases: list[Case], seed: int) -> Weights:
     cycle, random = settings.sampling.samples_per_cycle, np.random.default_rng(seed)
+    if not any(is_saturated(*pair, cycle).any() for pair in _stacked(cases)):
+        raise InputError("no CT saturates in these cases, so there is nothing to learn; add some in which one does")
     stride = math.ceil(cycle / _PLAN.delays)
     plan = replace(_PLAN, stride=stride, delays=math.ceil(cycle / stride))
     words = design_restoration(settings, Scale.of(settings))
@@ -116,8 +119,6 @@ def train(settings: MeterSettings, cases: list[Case], seed: int) -> Weights:
         parts.append((inputs, targets[rows], first_case + np.nonzero(rows)[1], importance[rows]))
         first_case += measured.shape[1]
     examples = Examples(*map(np.concatenate, zip(*parts, strict=True)))
-    if not any(is_saturated(*pair, cycle).any() for pair in _stacked(cases)):
-        raise InputError("no CT saturates in these cases, so there is nothing to learn; add some in which one does")
     return fit(plan, examples, cycle, seed)
 
 

@@ -11,7 +11,7 @@ from mho.hw.neural.activation import sigmoid_table
 from mho.hw.neural.network import Network, network_writes
 from mho.hw.register_map import Block
 from mho.model.neural.network import run_network
-from mho.model.neural.weights import HISTORY, MEMORY_WORDS, UNIT_GAIN
+from mho.model.neural.weights import HISTORY, MEMORY_WORDS, UNIT_GAIN, load_weights
 from support.networks import FIXED, network, random_network
 from support.streams import Source, check_core
 
@@ -140,6 +140,16 @@ def test_it_ends_whatever_its_registers_hold(words):
     async def bench(context):
         await write(context, core, BLOCK.writes(words))
         await evaluate(context, core, 5 * MEMORY_WORDS)
+
+    simulate(core, bench)
+
+
+def test_the_shipped_ct_network_keeps_to_its_clocks():
+    core = Network(BLOCK, 1, 3)
+
+    async def bench(context):
+        await write(context, core, network_writes(BLOCK, load_weights("ct-restoration")))
+        await evaluate(context, core, most_clocks=1150)
 
     simulate(core, bench)
 
