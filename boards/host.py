@@ -10,6 +10,7 @@ from ..hw import register_map as named
 from ..hw.device_settings import NOTE_WORDS, device_writes, noted_settings
 from ..hw.image import addresses, image_of, pages
 from ..hw.recorder import ROW_WORDS, ROWS
+from ..model.ancillary.names import FINDINGS
 from ..model.checksum import checksum
 from ..model.design import Scale
 from ..model.errors import InputError
@@ -64,6 +65,11 @@ class Host:
         flags["healthy"] &= not (flags["host_fed"] or flags["wary"])
         flags["holds_event"] = self.link.fields(named.RECORDER)["holds"]
         return {name: bool(flag) for name, flag in flags.items() if name != "applying"}
+
+    def findings(self) -> dict[str, bool]:
+        """The ancillary elements' latest, in a build that has any. The two halves may be of different samples."""
+        low, high = self.link.read(named.FINDINGS[half].address for half in range(2))
+        return {name: bool((high << named.WORD_BITS | low) >> bit & 1) for bit, name in enumerate(FINDINGS)}
 
     def image_for(self, settings: Settings, *, host_fed: bool = False) -> list[int]:
         return image_of(device_writes(settings, self.parameters, host_fed=host_fed), pages(self.parameters))
@@ -155,6 +161,8 @@ class Host:
 
     def _sample_clocks(self) -> int:
         """More than a sample and the audit after it can take."""
+        if "measurements" in self.parameters.elements:
+            return self._running([named.SAMPLE_CLOCKS.address])[0]
         last_tap, last_row = self._running([named.LAST_TAP.address, named.LAST_COMPARATOR.address])
         return max(2 * self.channels * (last_tap + 4), 950 + 24 * last_row) + 4 * max(self.parameters.max_taps, 128)
 

@@ -8,15 +8,15 @@ from amaranth.lib.wiring import Out
 
 from ..hw import ad7606
 from ..hw.device import Device
-from ..hw.instrument import Instrument
 from ..hw.link import Link
+from ..hw.pipeline import Pipeline
 from ..hw.relay import Relay
 from ..hw.wave.device import WaveDevice
 from ..model.decimator import CLOCK_HZ
 from .board import Board
 from .pins import CONVERTER, OUTPUTS, SCHEME, UART, WAVE_INPUTS, WAVE_OUTPUTS, drive, sense
 
-Design = Instrument | Device | WaveDevice
+Design = Pipeline | Device | WaveDevice
 BAUD = 1_000_000
 _START_CLOCKS = 1 << 9  # an iCE40's block RAM reads as zeros for some microseconds after configuration
 
@@ -60,7 +60,7 @@ class Top(Elaboratable):
             self._converter(m, platform, design)
         else:
             inner = m.submodules.link = Link(design, round(board.clock_mhz * 1e6 / BAUD))
-            tripped, healthy = inner.trip.any(), inner.enabled
+            tripped, healthy = inner.tripped, inner.enabled
 
         self._uart(m, platform, inner)
         drive(m, board.outputs.request(platform, "outputs", plain), Cat(tripped, healthy, inner.trip))

@@ -4,6 +4,7 @@ from typing import Any
 
 from ..boards.host import Host
 from ..hw.register_map import MAP_VERSION, SUMMARY
+from ..model.ancillary.names import STAGES
 from ..model.formats import ELEMENTS
 from . import console
 
@@ -29,17 +30,27 @@ def wait_until_healthy(host: Host) -> None:
 
 def status_of(host: Host) -> dict[str, Any]:
     built, summary = host.parameters, host.link.fields(SUMMARY)
-    zones = {
+    zones: dict[str, list] = {
         name: [zone + 1 for zone in range(built.zones) if summary[name] >> zone & 1] for name in ("pickup", "trip")
     }
     sizes = {name: getattr(built, name) for name in ("zones", "max_taps", "comparators")}
     elements = [name for name in ELEMENTS if name in built.elements]
+    if "measurements" in built.elements:
+        found = host.findings()
+        zones |= {
+            f"ancillary_{name}": [each for each in STAGES if found[f"{each}_{name}"]] for name in ("pickup", "trip")
+        }
     return host.status() | zones | {"version": MAP_VERSION, "build": sizes | {"elements": elements}}
+
+
+def _named(status: dict[str, Any], state: str) -> list[str]:
+    stages = status.get(f"ancillary_{state}", [])
+    return [*(f"zone {zone}" for zone in status[state]), *(each.replace("_", " ") for each in stages)]
 
 
 def headline(status: dict[str, Any]) -> str:
     if status["healthy"]:
-        return "Healthy, and tripped" if status["trip"] else "Healthy, and protecting"
+        return "Healthy, and tripped" if _named(status, "trip") else "Healthy, and protecting"
     reasons = {
         "it has no settings. Give it some with mho board load": not status["loaded"],
         "its settings have changed by themselves. Load them again": status["corrupted"],
@@ -56,7 +67,7 @@ def show(status: dict[str, Any]) -> None:
     console.table(
         [
             *(
-                (title, ", ".join(f"zone {zone}" for zone in status[name]) or "none")
+                (title, ", ".join(_named(status, name)) or "none")
                 for title, name in (("Picked up", "pickup"), ("Tripped", "trip"))
             ),
             ("Recorder", "holds an event" if status["holds_event"] else "empty"),

@@ -17,7 +17,7 @@ def build_for_cells(choice: Choice, liberty: Path, out: Path, *, as_json: bool) 
         result = map_to_cells(choice.design(), liberty, Path(scratch))
     for name, log in result.logs.items():
         write_bytes(out / f"{stem}-{name}", log)
-    latency, path = choice.latency(), result.path
+    (latency, _), path = choice.latencies(), result.path
     cells, memory_bits = sum(result.cells.values()), sum(ram.words * ram.bits for ram in result.memories)
 
     if as_json:

@@ -21,7 +21,7 @@ def build_for_board(choice: Choice, board: Board, out: Path, *, as_json: bool) -
     stem = f"{choice.name}-{board.name}"
     bitstream = out / (stem + board.family.suffix)
     check_outputs([bitstream], [])
-    design, latency, is_device = choice.design(), choice.latency(), choice.name == "device"
+    design, (latency, later), is_device = choice.design(), choice.latencies(), choice.name == "device"
     mhz, pins = clock_mhz(board, design), pinout(board, design)
     with tempfile.TemporaryDirectory() as scratch:
         result = building.build(board, design, Path(scratch))
@@ -38,6 +38,7 @@ def build_for_board(choice: Choice, board: Board, out: Path, *, as_json: bool) -
                 "clock_mhz": mhz,
                 "fmax_mhz": round(result.fmax_mhz, 2),
                 "latency_cycles": latency,
+                **({"ancillary_latency_cycles": later} if later else {}),
                 "resources": result.resources,
                 "elements": choice.elements,
                 **({"startup": startup, "pins": pins} if is_device else {}),
@@ -51,6 +52,8 @@ def build_for_board(choice: Choice, board: Board, out: Path, *, as_json: bool) -
             ("Clock", f"{mhz:g} MHz; the design could run at {result.fmax_mhz:.1f} MHz"),
             ("Latency", f"{latency} clocks ({latency / mhz:.2f} microseconds) {span}"),
         ]
+        if later:
+            rows.append(("", f"{later:,} clocks ({later / mhz:.1f} microseconds) to the ancillary elements' findings"))
         for key, amount in result.resources.items():
             used, available = amount["used"], amount["available"]
             rows.append((_RESOURCES[key], f"{used} of {available} ({used / available:.0%})"))

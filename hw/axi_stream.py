@@ -6,6 +6,7 @@ from amaranth import signed
 from amaranth.lib import data
 
 from ..model.formats import CHANNELS, SAMPLE_BITS
+from ..model.transformer import words as transformer
 from .formats import View
 
 _PART, _COUNT = signed(24), signed(SAMPLE_BITS)
@@ -23,7 +24,15 @@ SAMPLES = data.StructLayout(_CHANNELS)
 SAMPLES_WITH_EXTRAS = data.FlexibleLayout(128, dict(data.StructLayout(_CHANNELS | {"parallel": _COUNT, "received": 1})))
 _VERDICT = {"first": _PART, "second": _PART, "point": 4, "kind": 4, "mode": 1, "armed": 1, "internal": 1, "trip": 1}
 VERDICT = data.FlexibleLayout(64, dict(data.StructLayout(_VERDICT)))
+READING = data.StructLayout({"value": signed(32)})
 RESULTS: dict[str, data.Layout] = {"decision": DECISION, "impedance": IMPEDANCE, "phasors": PHASOR, "verdict": VERDICT}
+RESULTS |= {"readings": READING}
+TRANSFORMER_SAMPLES = data.StructLayout({name.lower().replace(" ", "_"): _COUNT for name in transformer.CHANNELS})
+
+
+def result_layout(name: str, payload: data.Layout) -> data.Layout:
+    """Findings keep their own order, which is the same in every build of a design."""
+    return data.FlexibleLayout(32, dict(payload)) if name == "findings" else RESULTS[name]
 
 
 def matched(payload: View, tdata: View) -> Iterator[tuple[View, View]]:

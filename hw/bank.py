@@ -15,6 +15,7 @@ from .calculator.core import WORD, Calculator
 from .core import Core, fires
 from .fir import Fir
 from .formats import Stream, delayed, held, part_of, samples_layout
+from .pipeline import Pipeline
 from .program import FLAGS_PER_WORD, Program
 from .register_map import BANK_CYCLE, BANK_FILTER, WORD_BITS, Block, Write
 
@@ -99,6 +100,10 @@ class Bank(Core):
             m.d.sync += self.found.eq(flags)
         with m.If(fires(findings)):
             m.d.sync += count.eq(0)
+
+
+def bank_of(pipeline: Pipeline) -> Bank | None:
+    return next((core for core in pipeline.cores.values() if isinstance(core, Bank)), None)
 
 
 def _pass(m: Module, source: Stream, sink: Stream) -> None:

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from .bridge import STRIDE
 from .register_map import MAP, MAP_VERSION, MHO, Block, Register, Write
@@ -9,7 +10,16 @@ from .register_map import MAP, MAP_VERSION, MHO, Block, Register, Write
 _WIDTH = 116
 
 
-def c_header(name: str, writes: Sequence[Write] = ()) -> str:
+class Reading(NamedTuple):
+    name: str
+    scale: float
+    """What a count of 1 stands for."""
+    unit: str
+
+
+def c_header(
+    name: str, writes: Sequence[Write] = (), readings: Sequence[Reading] = (), findings: Sequence[str] = ()
+) -> str:
     """`name` is a C identifier. Headers with different names can be included together, and share the map."""
     guard = f"EXPORT_{name.upper()}_H"
     lines = [
@@ -20,6 +30,7 @@ def c_header(name: str, writes: Sequence[Write] = ()) -> str:
         f"#elif MHO_MAP_VERSION != {MAP_VERSION}",
         '#error "headers for two versions of the register map are included"',
         "#endif",
+        *_results(name.upper(), readings, findings, has_scales=bool(writes)),
         *_settings(name, writes),
         *("", "#endif", ""),
     ]
@@ -54,6 +65,23 @@ def _entry(name: str, entry: Register | Block) -> Iterator[str]:
         stem = f"{name}_{str(label).upper()}"
         yield f"#define {stem}_SHIFT {field.offset}"
         yield f"#define {stem}_MASK 0x{(1 << field.width) - 1 << field.offset:04x}u"
+
+
+def _results(name: str, readings: Sequence[Reading], findings: Sequence[str], *, has_scales: bool) -> Iterator[str]:
+    """The scales come from the settings, and so are there only with them."""
+    if not readings:
+        return
+    yield from _comment(
+        "Each reading's place in its packet." + " Times its scale, it is in primary units." * has_scales
+    )
+    yield f"#define {name}_READINGS {len(readings)}"
+    for index, each in enumerate(readings):
+        stem = f"{name}_READING_{each.name.upper()}"
+        yield f"#define {stem} {index}"
+        if has_scales:
+            yield f"#define {stem}_SCALE {each.scale:.9e} /* {each.unit} */"
+    yield from _comment("Each finding's bit.")
+    yield from (f"#define {name}_FINDING_{each.upper()} 0x{1 << bit:08x}ul" for bit, each in enumerate(findings))
 
 
 def _settings(name: str, writes: Sequence[Write]) -> Iterator[str]:

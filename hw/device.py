@@ -15,11 +15,11 @@ from .ad7606 import Ad7606, pins
 from .audit import checksum_step
 from .core import Core, fires
 from .decimator import Decimator
-from .formats import View, delayed, held
+from .formats import Stream, View, delayed, held
 from .host_link import HostLink
 from .peripheral import RECORDING, Peripheral, select
 from .recorder import Recorder
-from .register_map import Write
+from .register_map import WORD_BITS, Write
 from .relay import Relay
 
 BAUD = 1_000_000
@@ -32,6 +32,8 @@ class Device(Core):
 
     Every output is a register. `trip`, `poles` and `send` are low unless it is `healthy`, which it is not while a
     host feeds it samples. `received` may be asynchronous only behind a synchroniser.
+
+    An ancillary element's trip raises `tripped` and all of `poles`, and no zone's `trip`.
     """
 
     def __init__(
@@ -45,7 +47,8 @@ class Device(Core):
             raise ValueError(f"a device has at most {MOST_ZONES} zones, not {parameters.zones}")
         self.relay = Relay(parameters)
         self.peripheral, self.link = Peripheral(self.relay, startup, checked=True), HostLink(clocks_per_bit)
-        self.converter, self.decimator, self.recorder = Ad7606(), Decimator(self.relay.fir.channels), Recorder()
+        self.converter, self.decimator = Ad7606(), Decimator(self.relay.fir.channels)
+        self.recorder = Recorder(has_ancillary=self.relay.ancillary is not None)
         super().__init__(
             {
                 "adc": Out(pins),
@@ -70,7 +73,7 @@ class Device(Core):
         bad_samples = self._convert(m, converts, overrun)
         is_wary = self._wary(m, converts, bad_samples)
         # A trip that was kept from the pins would stay latched, and reach them later.
-        restarts = delayed(m, is_wary & self.relay.trip.any(), reset_less=False)
+        restarts = delayed(m, is_wary & self._any_trip(self.relay), reset_less=False)
 
         # The relay's filter stores a channel on each clock that a sample is valid, so it can take a word at a time.
         word = Mux(host_fed, link.host.data, self.decimator.word)[:16]
@@ -87,9 +90,14 @@ class Device(Core):
             if self.relay.extras[name] is not None:
                 m.d.comb += getattr(peripheral, name).eq(value)
 
+        concluded = peripheral.decision.valid
+        if self.relay.ancillary:
+            m.d.comb += [peripheral.readings.ready.eq(1), peripheral.findings.ready.eq(1)]
+            concluded = delayed(m, peripheral.findings.valid, reset_less=False)
+
         protects = peripheral.healthy & ~host_fed & ~is_wary
         outputs = {"trip": peripheral.trip, "poles": peripheral.status.poles, "send": peripheral.status.send}
-        for name, value in (outputs | {"tripped": peripheral.trip.any(), "healthy": 1}).items():
+        for name, value in (outputs | {"tripped": self._any_trip(peripheral), "healthy": 1}).items():
             m.d.sync += getattr(self, name).eq(Mux(protects, value, 0))
         m.d.comb += [
             link.rx.eq(self.rx),
@@ -97,7 +105,7 @@ class Device(Core):
             recorder.running.eq(protects),
             recorder.has_sample.eq(has_word),
             recorder.sample.eq(word),
-            recorder.has_summary.eq(peripheral.decision.valid),
+            recorder.has_summary.eq(concluded),
             recorder.summary.eq(peripheral.summary),
             recorder.release.eq(clears["event"]),
         ]
@@ -108,12 +116,18 @@ class Device(Core):
         m.d.sync += faults.eq(Mux(clears["faults"], 0, faults) | happened)
         readable = {
             named.FAULTS: Cat(faults, bad_samples & converts, is_wary),
-            named.SIGNATURE: self._signature(m),
+            named.SIGNATURE: self._signature(m, peripheral.impedance),
             named.RECORDER: recorder.state,
             named.EVENT: recorder.event,
         }
+        if bank := self.relay.ancillary:
+            readable[named.SIGNATURE] ^= self._signature(m, peripheral.readings, peripheral.findings)
+            readable |= {named.FINDINGS[half]: bank.found.as_value().word_select(half, WORD_BITS) for half in range(2)}
         self._serve(m, readable, pushes, clears)
         return m
+
+    def _any_trip(self, source: Relay | Peripheral) -> View:
+        return source.trip.any() | source.ancillary_trip if self.relay.ancillary else source.trip.any()
 
     def _convert(self, m: Module, runs: View, overrun: View) -> View:
         """Whether the samples are bad: from any fault until a whole sample has been made without one.
@@ -157,12 +171,14 @@ class Device(Core):
             m.d.sync += is_wary.eq(0)
         return is_wary
 
-    def _signature(self, m: Module) -> View:
-        impedance, signature = self.peripheral.impedance, held(CHECKSUM_BITS, "signature")
+    def _signature(self, m: Module, *streams: Stream) -> View:
+        """Of streams that never offer together."""
+        signature = held(CHECKSUM_BITS, "signature")
         with m.If(~self.relay.enabled):
             m.d.sync += signature.eq(CHECKSUM_START)
-        with m.Elif(impedance.valid):
-            m.d.sync += signature.eq(checksum_step(signature, impedance.payload.as_value()))
+        for each in streams:
+            with m.Elif(each.valid):
+                m.d.sync += signature.eq(checksum_step(signature, each.payload.as_value()))
         return signature
 
     def _serve(self, m: Module, readable: dict[named.Register, View], pushes: View, clears: View) -> None:

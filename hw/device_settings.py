@@ -6,16 +6,21 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..model.decimator import design_decimator
+from ..model.design import design_relay
 from ..model.errors import InputError
 from ..model.formats import Parameters
 from ..model.schema import validate
 from ..model.settings import MeterSettings, Settings
+from .ancillary.bank import NETWORKS
 from .register_map import CHANNEL_GAINS, CHANNEL_OFFSETS, NOTES, SAMPLE_CLOCKS, SOURCE, Write
-from .registers import register_writes
+from .registers import relay_writes
+from .sample_time import busy_clocks
 
 NOTE_WORDS = 0x0400 - NOTES.base
 _MOST_NOTE_BYTES = 1 << 20
-_LEFT_OUT: Any = {"filter": {"taps_file"}, "wave": True}
+_LEFT_OUT: Any = {"filter": {"taps_file"}, "wave": True, "transformer": True} | {
+    name: {"weights_file"} for name in NETWORKS
+}
 _SCALES = {"system", "sampling", "converter"}
 
 
@@ -26,8 +31,15 @@ def device_writes(
     words, note = design_decimator(settings), _note(settings, None)
     if brief or len(note) > NOTE_WORDS:
         note = _note(settings, _SCALES)
+    parameters = parameters or Parameters()
+    relay = design_relay(settings).quantise(parameters)
+    if "measurements" in parameters.elements and (needed := busy_clocks(relay, parameters)) > words.sample_clocks:
+        raise InputError(
+            f"a device with ancillary elements needs {needed:,} clocks for each sample of these settings, and "
+            f"{settings.rate_hz:g} samples/s leave {words.sample_clocks:,}; lower [sampling] samples_per_cycle"
+        )
     return [
-        *register_writes(settings, parameters),
+        *relay_writes(relay),
         *SOURCE.writes(host_fed),
         *CHANNEL_GAINS.writes(words.gains),
         *CHANNEL_OFFSETS.writes(words.offsets),

@@ -4,7 +4,10 @@ from collections.abc import Iterable, Sequence
 
 from ..model.checksum import balancing_word
 from ..model.formats import Parameters
-from .register_map import CHECKSUM, COMPARATOR_GAINS, CONTROL, TAPS, Write
+from ..model.neural.weights import MEMORY_WORDS
+from . import register_map as named
+from .ancillary.bank import NETWORKS
+from .register_map import CHECKSUM, COMPARATOR_GAINS, CONTROL, TAPS, Block, Write
 
 PAGE_BITS = 8
 PAGE = 1 << PAGE_BITS
@@ -14,9 +17,26 @@ _LOW_PAGES = 4
 def pages(parameters: Parameters, *, is_meter: bool = False) -> list[int]:
     """The upper bytes of the addresses that hold settings, in the image's order."""
     own = [0] if is_meter else [*range(_LOW_PAGES), *(block.base // PAGE for block in COMPARATOR_GAINS)]
-    return own + [
-        block.base // PAGE + page for block in TAPS for page in range(max(2 * parameters.max_taps // PAGE, 1))
+    own += [page for block in TAPS for page in _pages_at(block.base, 2 * parameters.max_taps)]
+    if is_meter or "measurements" not in parameters.elements:
+        return own
+    return own + _bank_pages(block for name, (block, _) in NETWORKS.items() if name in parameters.elements)
+
+
+def transformer_pages() -> list[int]:
+    return [CHECKSUM.address // PAGE, named.BANK_CYCLE.address // PAGE, *_bank_pages([named.INRUSH_NETWORK])]
+
+
+def _bank_pages(networks: Iterable[Block]) -> list[int]:
+    return [
+        *_pages_at(named.BANK_WORDS, 2 << named.BANK_SETTING_BITS),
+        *(block.base // PAGE for block in named.BANK_FILTER.taps),
+        *(page for block in networks for page in _pages_at(block.base, MEMORY_WORDS)),
     ]
+
+
+def _pages_at(base: int, words: int) -> range:
+    return range(base // PAGE, base // PAGE + max(words // PAGE, 1))
 
 
 def addresses(held_pages: Sequence[int]) -> list[int]:

@@ -19,15 +19,16 @@ from .meter import Meter
 from .peripheral import Peripheral
 from .register_map import Write
 from .relay import Relay
+from .transformer.element import TransformerRelay
 from .wave.element import LEVELS
 from .wishbone import Wishbone
 
-Design = Literal["relay", "meter", "wave", "fir", "divider"]
+Design = Literal["relay", "meter", "wave", "transformer", "fir", "divider"]
 Bus = Literal["axi", "wishbone"]
 
-_LEVELS = {"block_in": "block", "healthy": "healthy", "trip": "trip", "status": "status"} | {
-    name: name for name in LEVELS
-}
+WITH_STARTUP = ("relay", "meter", "transformer")
+
+_LEVELS = {"block_in": "block"} | {name: name for name in ("healthy", "trip", "ancillary_trip", "status", *LEVELS)}
 """Each plain pin's name outside and inside. `block` is a reserved word in VHDL."""
 
 
@@ -46,9 +47,10 @@ class IpCore(Core):
     def __init__(
         self, design: Design, parameters: Parameters, bus: Bus = "axi", startup: Iterable[Write] | None = None
     ) -> None:
-        if startup is not None and design not in ("relay", "meter"):
-            raise ValueError(f"only the relay and the meter carry start-up settings, and the {design} does not")
-        self.design, self.parameters, self.has_startup = design, parameters, startup is not None
+        if startup is not None and design not in WITH_STARTUP:
+            raise ValueError(f"only the {', '.join(WITH_STARTUP)} carry start-up settings, and the {design} does not")
+        self.design: Design = design
+        self.parameters, self.has_startup = parameters, startup is not None
         self.bus = None if design == "divider" else bus
         self._bridge = {"axi": AxiLite, "wishbone": Wishbone}[bus]() if self.bus else None
         if design == "divider":
@@ -57,17 +59,19 @@ class IpCore(Core):
         else:
             if design in ("fir", "wave"):
                 self._inner = fir_peripheral(parameters) if design == "fir" else wave_peripheral()
+            elif design == "transformer":
+                self._inner = Peripheral(TransformerRelay(), startup)
             else:
                 self._inner = Peripheral((Relay if design == "relay" else Meter)(parameters), startup)
             instrument = self._inner.instrument
             packets = {name: instrument.stages[name][1] for name in instrument.outputs}
             has_extras = any(port is not None for port in instrument.extras.values())
             layout = axi_stream.SAMPLES_WITH_EXTRAS if has_extras else axi_stream.SAMPLES
-            self.source = AxiStream(
-                "samples", "s_axis_samples", layout if design in ("relay", "wave") else axi_stream.PAIR
-            )
+            layouts = {"relay": layout, "wave": layout, "transformer": axi_stream.TRANSFORMER_SAMPLES}
+            self.source = AxiStream("samples", "s_axis_samples", layouts.get(design, axi_stream.PAIR))
         self.results = [
-            AxiStream(name, f"m_axis_{name}", axi_stream.RESULTS[name], packet) for name, packet in packets.items()
+            AxiStream(name, f"m_axis_{name}", axi_stream.result_layout(name, self._payload(name)), packet)
+            for name, packet in packets.items()
         ]
 
         ports = {"aclk": In(1), "aresetn": In(1)} | (self._bridge.pins if self._bridge else {})
@@ -95,6 +99,9 @@ class IpCore(Core):
         for result in self.results:
             self._give(m, getattr(inner, result.name), result)
         return m
+
+    def _payload(self, stream: str) -> data.Layout:
+        return getattr(self._inner, stream).payload.shape()
 
     def _pass_on(self, m: Module, core: Core, names: dict[str, str]) -> None:
         for name, inner_name in names.items():

@@ -8,15 +8,18 @@ from amaranth.lib.wiring import In, Out
 
 from ..model.formats import CHANNELS, SAMPLE_BITS
 from . import register_map
+from .bank import bank_of
 from .core import Core
 from .formats import View, delayed, held
 from .instrument import Instrument
+from .kept_results import KeptResults
+from .pipeline import Pipeline
 from .relay import Relay
 from .uart import Receiver, Transmitter
 
-WRITE, SAMPLE, EXTRAS = 0x1, 0x2, 0x3
+WRITE, SAMPLE, EXTRAS, READING = 0x1, 0x2, 0x3, 0x4
 HEAD = data.StructLayout({"loop": 4, "kind": 4})
-STATUS = data.StructLayout({"enabled": 1, "damaged": 1, "measured": 1, "unused": 5})
+STATUS = data.StructLayout({"enabled": 1, "damaged": 1, "measured": 1, "tripped": 1, "unused": 4})
 BODY_BYTES = len(CHANNELS) * SAMPLE_BITS // 8
 REQUEST_BYTES = 1 + BODY_BYTES + 2
 REPLY_BYTES = 12
@@ -32,18 +35,22 @@ class Link(Core):
 
     A damaged request may have been a setting or a sample, and running without either could trip falsely. So it stops
     the instrument, which stays stopped until a new load begins.
+
+    A bank outlasts the start of a sample's reply, so its results are asked for afterwards.
+    `trip` has a bit for each zone, and `tripped` counts the bank's trip too.
     """
 
-    def __init__(self, instrument: Instrument, clocks_per_bit: int) -> None:
-        self.instrument, self._clocks_per_bit = instrument, clocks_per_bit
+    def __init__(self, instrument: Pipeline, clocks_per_bit: int) -> None:
+        self.instrument, self._clocks_per_bit, self.bank = instrument, clocks_per_bit, bank_of(instrument)
         ports = {
             "rx": In(1, init=1),
             "tx": Out(1, init=1),
             "received": In(1),
             "enabled": Out(1),
-            "trip": Out(instrument.parameters.zones),
+            "trip": Out(instrument.parameters.zones if isinstance(instrument, Instrument) else 0),
         }
         super().__init__(ports)
+        self.tripped = self.trip.any() | self.bank.found.trip if self.bank else self.trip.any()
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -52,12 +59,15 @@ class Link(Core):
         status: View = Signal(STATUS)
         bus, samples = instrument.registers, instrument.samples
         is_write, is_sample = intact & (head.kind == WRITE), intact & (head.kind == SAMPLE)
-        is_extras = intact & (head.kind == EXTRAS) & isinstance(instrument, Relay)
+        is_extras = intact & (head.kind == EXTRAS) & (isinstance(instrument, Relay) or bool(self.bank))
+        is_unknown, is_reading = intact & ~is_write & ~is_sample & ~is_extras, intact & (head.kind == READING)
         address, word = body[:16], body[16:32]
         begins_load = delayed(m, (address == register_map.CONTROL.address) & ~word[0])
         # At the default size a sample is done well before the next request arrives. A far longer filter can overrun.
-        overrun = samples.valid & ~instrument.fir.idle
-        damage = delayed(m, broken | (intact & ~is_write & ~is_sample & ~is_extras) | overrun, reset_less=False)
+        is_busy = ~instrument.fir.idle if isinstance(instrument, Instrument) else Const(0)
+        if kept := self.bank and KeptResults(m, instrument, self.bank):
+            is_busy, is_unknown = is_busy | kept.is_owed, is_unknown & ~is_reading
+        damage = delayed(m, broken | is_unknown | (samples.valid & is_busy), reset_less=False)
 
         with m.If(is_write & begins_load):
             m.d.sync += status.damaged.eq(0)
@@ -75,15 +85,27 @@ class Link(Core):
         with m.If(samples.ready | is_sample):
             m.d.sync += samples.valid.eq(is_sample)
         with m.If(intact | broken):
-            m.d.sync += status.measured.eq(is_sample & instrument.enabled)
+            m.d.sync += status.measured.eq(is_sample & instrument.enabled if isinstance(instrument, Instrument) else 0)
 
-        impedance, measured = self._keep_impedance(m, head.loop, is_sample)
-        pickup = Const(0)
+        pickup, impedance, measured = Const(0), Const(0), Const(0)
+        if isinstance(instrument, Instrument):
+            impedance, measured = self._keep_impedance(m, head.loop, is_sample)
+        else:
+            # The transformer's voltages come as extras. Its program may take the currents after the body has moved on.
+            voltages = delayed(m, body[: samples.payload.shape().size - len(body)], is_extras, reset_less=False)
+            m.d.comb += samples.payload.eq(Cat(voltages, delayed(m, body, is_sample)))
         if isinstance(instrument, Relay):
             m.d.comb += [instrument.decision.ready.eq(1), self.trip.eq(instrument.trip)]
             pickup = instrument.decision.payload.pickup
             impedance = self._extras(m, instrument, body, is_extras, intact | broken, impedance)
         unmeasured = delayed(m, intact | broken, reset_less=False) & ~status.measured
+        if self.bank and kept:
+            m.d.comb += status.tripped.eq(self.bank.found.trip)
+            with m.If(is_reading):
+                m.d.sync += status.measured.eq(kept.is_whole)
+            result = kept.read(delayed(m, body[:8], is_reading))
+            impedance = Mux(delayed(m, is_reading, intact | broken), result, impedance)
+            unmeasured |= delayed(m, is_reading, reset_less=False)
         fields = [(status, 8), (pickup, 8), (self.trip, 8), (impedance, 56)]
         self._answer(m, Cat(Cat(field, Const(0, bits))[:bits] for field, bits in fields), measured | unmeasured)
         return m

@@ -1,6 +1,8 @@
 """An instrument as a processor sees it: registers that read back, settings that apply at once, and self-supervision."""
 
 from collections.abc import Iterable
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, ResetInserter, Signal
@@ -9,10 +11,12 @@ from amaranth.lib.wiring import In, Out
 
 from . import register_map as named
 from .audit import Audit, Watch
+from .bank import Bank, bank_of
 from .core import Core, fires
 from .formats import View, delayed
-from .image import image_of, pages
+from .image import image_of, pages, transformer_pages
 from .instrument import Instrument
+from .pipeline import Pipeline
 from .register_map import WORD_BITS, Register, Write
 from .relay import Relay
 from .store import Store
@@ -43,14 +47,15 @@ class Peripheral(Core):
     Unless it is `healthy`, samples are dropped and `trip` and `status` are low. That is so with no settings, when one
     has changed by itself, and from a pulse on `block` until the instrument has started afresh after it.
 
+    One sample can be enough for a bank to trip, so its trip is held back until the audit after that sample has passed.
+
     If it is `checked`, settings must come with their CHECKSUM.
     """
 
-    def __init__(
-        self, instrument: Instrument, startup: Iterable[Write] | None = None, *, checked: bool = False
-    ) -> None:
-        self.instrument, self.is_relay = instrument, isinstance(instrument, Relay)
-        self.pages = pages(instrument.parameters, is_meter=not self.is_relay)
+    def __init__(self, instrument: Pipeline, startup: Iterable[Write] | None = None, *, checked: bool = False) -> None:
+        self.instrument, self.is_relay, self._bank = instrument, isinstance(instrument, Relay), bank_of(instrument)
+        has_sizes = isinstance(instrument, Instrument)
+        self.pages = pages(instrument.parameters, is_meter=not self.is_relay) if has_sizes else transformer_pages()
         self.store = Store(self.pages, None if startup is None else image_of(startup, self.pages), checked=checked)
         self.summary: View = Signal(named.SUMMARY.layout)
         self.watch, self.accepting = Watch(), Signal()
@@ -108,6 +113,8 @@ class Peripheral(Core):
         ]
         if self.is_relay:
             self._summarise(m)
+        if self._bank:
+            self._hold_back(m, self._bank.found.trip, audited)
         state = Cat(instrument.enabled, self.healthy, store.loaded, store.busy, store.rejected, corrupted)
         self._serve(m, self._constants() | {named.STATE: state, named.SUMMARY: self.summary.as_value()})
         return m
@@ -115,6 +122,9 @@ class Peripheral(Core):
     def _in_flight(self, m: Module) -> View:
         """From a sample's arrival until every core has finished with it."""
         instrument, stages = self.instrument, self.instrument.stages
+        calculating = [self._calculating(m, self._bank)] if self._bank else []
+        if not isinstance(instrument, Instrument):
+            return calculating[0]
         arrives, loops = fires(instrument.samples), stages["impedance"][1]
         owed, unguarded, filtering = Signal(range(loops + 1)), Signal(), Signal()
         with m.If(fires(instrument.impedance)):
@@ -124,7 +134,24 @@ class Peripheral(Core):
         if "guard" in stages:
             m.d.sync += unguarded.eq(arrives | (unguarded & ~fires(stages["guard"][0])))
         m.d.sync += filtering.eq(arrives | (filtering & ~instrument.fir.idle))
-        return owed.any() | unguarded | filtering
+        return reduce(or_, [owed.any(), unguarded, filtering, *calculating])
+
+    def _calculating(self, m: Module, bank: Bank) -> View:
+        """A bank's filter may go on summing after its findings."""
+        owed, summing, found = Signal(), Signal(), fires(self.instrument.findings)
+        m.d.sync += [
+            owed.eq(fires(self.instrument.samples) | (owed & ~found)),
+            summing.eq(found | (summing & ~bank.idle)),
+        ]
+        return owed | summing
+
+    def _hold_back(self, m: Module, trips: View, audited: View) -> None:
+        """These assignments come after the plain ones, and so replace them."""
+        is_sure = trips & delayed(m, trips & audited, ~trips | audited, reset_less=False) & self.healthy
+        m.d.comb += (self.ancillary_trip if self.is_relay else self.trip).eq(is_sure)
+        if isinstance(self.instrument, Relay):
+            poles = self.instrument.logic.status.payload.poles
+            m.d.comb += self.status.poles.eq(Mux(self.healthy, poles, 0) | is_sure.replicate(3))
 
     def _summarise(self, m: Module) -> None:
         decision, status = self.instrument.decision.payload, self.instrument.status
@@ -132,6 +159,9 @@ class Peripheral(Core):
             m.d.comb += self.summary[name].eq((decision if name in ("pickup", "trip") else status)[name])
 
     def _constants(self) -> dict[Register, View]:
+        identity = {named.IDENTITY: named.MHO, named.VERSION: named.MAP_VERSION}
+        if not isinstance(self.instrument, Instrument):
+            return identity
         built = self.instrument.parameters
         sizes = named.SIZES.pack(
             zones=built.zones,
@@ -141,9 +171,7 @@ class Peripheral(Core):
             is_meter=not self.is_relay,
         )
         lengths = named.WORD_LENGTHS.pack(**{name: getattr(built, name) for name in named.WORD_LENGTHS.fields})
-        return {
-            named.IDENTITY: named.MHO,
-            named.VERSION: named.MAP_VERSION,
+        return identity | {
             named.BUILT: named.element_bits(built.elements) * self.is_relay,
             named.SIZES: sizes,
             named.WORD_LENGTHS: lengths,

@@ -20,9 +20,12 @@ class Recorder(Core):
     After a trip it holds that half until `release`, and carries on in the other. A trip while it holds one pulses
     `missed`. The rows begin afresh whenever it stops `running`, so no record has a gap. `word` gives what is at
     `address` a clock after any with `is_free`.
+
+    An ancillary element's trip shows in the summary's `poles` alone, so those count too if it `has_ancillary`.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, has_ancillary: bool = False) -> None:
+        self._has_ancillary = has_ancillary
         super().__init__(
             {
                 **{name: In(1) for name in ("running", "has_sample", "has_summary", "release")},
@@ -49,6 +52,8 @@ class Recorder(Core):
 
         was_tripped, rows_after = Signal(), Signal(range(ROWS_AFTER + 1))
         is_tripped, capturing = self.summary.trip.any(), Signal()
+        if self._has_ancillary:
+            is_tripped |= self.summary.poles.any()
         trips = self.running & self.has_summary & is_tripped & ~was_tripped
         m.d.comb += self.missed.eq(trips & state.holds)
         with m.If(self.has_sample):

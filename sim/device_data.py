@@ -9,7 +9,7 @@ from ..hw.recorder import ROWS_AFTER
 from ..hw.register_map import SUMMARY
 from ..model.checksum import CHECKSUM_START, checksum, folded
 from ..model.design import Scale
-from ..model.formats import CHANNELS, LOOPS, Ints, Parameters, Stage
+from ..model.formats import CHANNELS, LOOPS, WIDE_BITS, Ints, Parameters, Stage
 from ..model.loops import loop_quantities
 from ..model.settings import MeterSettings
 from .records.record import AnalogChannel, DigitalChannel, Record
@@ -17,7 +17,10 @@ from .rtl.probe import leaves
 
 
 def summaries_of(stages: dict[str, Stage]) -> Ints:
+    """Once the whole sample is done, and so with its own ancillary trip."""
     said = stages["status"] | stages["decision"]
+    if "findings" in stages:
+        said["poles"] = said["poles"] | 0b111 * stages["findings"]["trip"]
     return np.sum([said[str(name)][:, 0] << field.offset for name, field in SUMMARY.layout], axis=0)
 
 
@@ -29,9 +32,17 @@ def signatures_of(stages: dict[str, Stage], parameters: Parameters) -> Ints:
         ],
         axis=0,
     )
+    if "findings" not in stages:
+        return _running_checksums(payloads)
+    findings = np.sum([flags << bit for bit, flags in enumerate(stages["findings"].values())], axis=0)
+    results = np.hstack([stages["readings"]["value"] % (1 << WIDE_BITS), findings])
+    return _running_checksums(payloads) ^ _running_checksums(results)
+
+
+def _running_checksums(rows: Ints) -> Ints:
     signatures = [CHECKSUM_START]
-    for loops in payloads.tolist():
-        signatures.append(checksum(map(folded, loops), signatures[-1]))
+    for row in rows.tolist():
+        signatures.append(checksum(map(folded, row), signatures[-1]))
     return np.array(signatures[1:])
 
 
@@ -73,7 +84,7 @@ def event_record(counts: Ints, summaries: Ints, settings: MeterSettings, source:
         AnalogChannel(name, _unit(name), values * scale, phase=name[1] if name in CHANNELS else "")
         for name, values, scale in zip((*CHANNELS, "3I0 parallel"), counts.T, scales, strict=False)
     ]
-    tripped = summary_field(summaries, "trip") != 0
+    tripped = summary_field(summaries, "trip") | summary_field(summaries, "poles") != 0
     digital = [DigitalChannel("TRIP", tripped)]
     for name, bits in SUMMARY.fields.items():
         title = name.upper().replace("_", " ")

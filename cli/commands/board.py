@@ -179,6 +179,10 @@ def replay(
         counted = f"{result['mismatches']:,} mismatches in {result['samples']:,} samples"
         console.say(f"The board and the model {'differ' if first else 'agree'}: {counted}.", bold=True)
         rows = [("Trip", f"zone {trip['zone']} at {trip['time_s']:.4f} s" if trip else "none")]
+        if other := result.get("ancillary_trip"):
+            rows.append(
+                ("Ancillary trip", f"{', '.join(other['stages']).replace('_', ' ')} at {other['time_s']:.4f} s")
+            )
         console.table(rows + ([("First difference", f"at {first['time_s']:.4f} s")] if first else []))
         console.warn(result["warnings"])
     if result["mismatches"]:
@@ -222,10 +226,11 @@ def clear(port: PortName) -> None:
 
 
 def _fitting(path: Path, host: "Host") -> "Settings":
-    from ..loading import load_relay_settings, warn_of_waves
+    from ..build_choices import warn_of_others
+    from ..loading import load_relay_settings
 
     settings = load_relay_settings(path, host.parameters)
-    warn_of_waves(path, settings)
+    warn_of_others(path, settings)
     return settings
 
 

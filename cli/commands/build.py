@@ -15,10 +15,11 @@ def build(
         "build"
     ),
     design: Annotated[
-        Literal["relay", "meter", "device", "wave"],
+        Literal["relay", "meter", "device", "wave", "transformer"],
         typer.Option(
             help="The relay or the impedance meter, which a host feeds with samples; a device, which is the relay "
-            "with an AD7606 converter, a recorder and self-supervision; or the travelling-wave element, for an ECP5."
+            "with an AD7606 converter, a recorder and self-supervision; or for an ECP5, the travelling-wave element or "
+            "the transformer differential."
         ),
     ] = "relay",
     core: CoreName = "fir",
@@ -26,7 +27,9 @@ def build(
     elements: Annotated[
         str | None,
         typer.Option(
-            metavar="NAMES", help="The optional elements, with commas, or all or none, in place of the board's."
+            metavar="NAMES",
+            help="The optional elements, with commas, in place of the board's. all is the distance relay's own, "
+            "ancillary is the others, and none is none.",
         ),
     ] = None,
     lanes: Annotated[
@@ -36,8 +39,8 @@ def build(
         Path | None,
         typer.Option(
             metavar="FILE",
-            help="Refuse to build a relay that cannot run these settings. A device and the wave element start up with "
-            "them.",
+            help="Add the ancillary elements that these settings use, and refuse a build that cannot run them. "
+            "A device and the wave element start up with them.",
         ),
     ] = None,
     asic: Annotated[

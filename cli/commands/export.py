@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from ...model.errors import InputError
-from ...model.formats import BASIC_ELEMENTS, Parameters
+from ...model.formats import ANCILLARY_ELEMENTS, BASIC_ELEMENTS, Parameters
 from .. import console
 from ..options import RECORD_HELP, AsJson, Encoding, Rate
 
@@ -19,18 +19,21 @@ if TYPE_CHECKING:
 _TAKEN_BY = {
     "--elements": ("relay",),
     "--lanes": ("relay",),
-    "--startup": ("relay", "meter"),
-    "--bus": ("relay", "meter", "wave", "fir"),
+    "--startup": ("relay", "meter", "transformer"),
+    "--bus": ("relay", "meter", "wave", "transformer", "fir"),
     "--max-taps": ("relay", "meter", "fir"),
 }
+_EXAMPLES = {"wave": ("AG fault", "paper"), "transformer": ("fault between turns", "example")}
 _BUS_NAMES = {"axi": "AXI4-Lite", "wishbone": "Wishbone", None: "none"}
 
 
 def export(
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the files go: a folder for each export.")],
     design: Annotated[
-        Literal["relay", "meter", "wave", "fir", "divider"],
-        typer.Option(help="The relay, the meter, the travelling-wave element, or one core."),
+        Literal["relay", "meter", "wave", "transformer", "fir", "divider"],
+        typer.Option(
+            help="The relay, the meter, the travelling-wave element, the transformer differential, or one core."
+        ),
     ] = "relay",
     bus: Annotated[
         Literal["axi", "wishbone"] | None, typer.Option(help="The register port. The default is AXI4-Lite.")
@@ -51,7 +54,7 @@ def export(
         int | None, typer.Option(metavar="NUMBER", help="The longest filter: a power of two. The default is 128.")
     ] = None,
     elements: Annotated[
-        str | None, typer.Option(metavar="NAMES", help="The optional elements, with commas, or all or none.")
+        str | None, typer.Option(metavar="NAMES", help="The optional elements, with commas; all, ancillary or none.")
     ] = None,
     lanes: Annotated[
         int | None, typer.Option(metavar="NUMBER", help="Comparators side by side: 1, 2, 3 or 6. More are quicker.")
@@ -65,6 +68,7 @@ def export(
     from ...model.settings import Settings
     from ...sim.export import files, stimulus, vectors
     from ...sim.records.reading import read_record, record_files
+    from ...sim.transformer.replaying import transformer_counts
     from ..loading import settings_files
     from ..outputs import check_outputs, write_text
 
@@ -80,6 +84,8 @@ def export(
     loaded = read_record(record, encoding=encoding, rate_hz=rate) if record else None
     if design == "wave" and isinstance(chosen, Settings):
         counts = stimulus.wave_counts(loaded, chosen, warnings)
+    elif design == "transformer":
+        counts = transformer_counts(loaded, chosen, warnings)
     elif loaded:
         counts = stimulus.record_counts(loaded, chosen, warnings, for_relay=design == "relay")
     else:
@@ -106,12 +112,12 @@ def export(
     rows = [("Registers", f"{_BUS_NAMES[core.bus]}, in {paths['header']}")] if core.bus else []
     rows += [("Settings", f"{settings}, {'built in and ' * startup}in the header")] * bool(settings and core.bus)
     rows += [("Elements", ", ".join(built) or "none")] * (design == "relay")
-    origin = record or (
-        "a simulated AG fault" + f" with the {'paper' if design == 'wave' else 'demo'}'s settings" * (not settings)
-    )
+    fault, whose = _EXAMPLES.get(design, ("AG fault", "demo"))
+    origin = record or f"a simulated {fault}" + f" with the {whose}'s settings" * (not settings)
     console.table([*rows, ("Vectors", f"{len(counts):,} samples, from {origin}")])
     console.say(f"\n{paths['readme']} describes the ports. To run the bench:")
-    console.say(f"  make -C {shlex.quote(str(out))} icarus    # or verilator")
+    quicker, other = ("verilator", "icarus, far slower") if "findings" in tables else ("icarus", "verilator")
+    console.say(f"  make -C {shlex.quote(str(out))} {quicker}    # or {other}")
     console.warn(warnings)
 
 
@@ -148,15 +154,19 @@ def _settings_and_build(
 ) -> "tuple[MeterSettings, Parameters]":
     """The smallest standard build that runs the settings, as the options change it."""
     from ...model.design import design_fir, design_relay
+    from ...sim.export.stimulus import using_only
+    from ...sim.transformer.examples import example_transformer_settings
     from ...sim.waves.examples import example_wave_settings
-    from ..build_choices import named_elements
+    from ..build_choices import load_line_settings, named_elements, warn_of_others
     from ..example import example_settings
-    from ..loading import load_meter_settings, load_relay_settings, load_wave_settings, warn_of_waves
+    from ..loading import load_meter_settings, load_relay_settings, load_transformer_settings, load_wave_settings
 
     if design == "wave":
         return load_wave_settings(path) if path else example_wave_settings(), Parameters()
+    if design == "transformer":
+        return load_transformer_settings(path) if path else example_transformer_settings(), Parameters()
     if design == "relay":
-        settings = load_relay_settings(path) if path else example_settings()
+        settings = load_line_settings(path) if path else example_settings()
         parameters = design_relay(settings).fitting_parameters()
     else:
         settings = load_meter_settings(path) if path else example_settings()
@@ -164,14 +174,14 @@ def _settings_and_build(
     parameters = replace(parameters, max_taps=max_taps or parameters.max_taps, lanes=lanes or parameters.lanes)
     if elements is not None:
         built = named_elements(elements)
-        rows = parameters.comparators if built <= BASIC_ELEMENTS else Parameters.full().comparators
+        rows = (
+            parameters.comparators if built <= {*BASIC_ELEMENTS, *ANCILLARY_ELEMENTS} else Parameters.full().comparators
+        )
         parameters = replace(parameters, elements=built, comparators=rows)
     if not path:
-        lacking = BASIC_ELEMENTS - parameters.elements
-        off = {name: getattr(settings, name).model_copy(update={"enabled": False}) for name in lacking}
-        return settings.model_copy(update=off), parameters
+        return using_only(settings, parameters.elements), parameters
     if design == "relay":
-        warn_of_waves(path, settings)
+        warn_of_others(path, settings)
         return load_relay_settings(path, parameters), parameters
     if (needed := design_fir(settings).taps.shape[1]) > parameters.max_taps:
         raise InputError(f"{path}: the filter needs {needed} taps, and --max-taps is {parameters.max_taps}")

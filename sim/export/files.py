@@ -16,8 +16,10 @@ from ...hw.register_map import Write
 from ...model.design import Scale
 from ...model.formats import ELEMENTS
 from ...model.settings import MeterSettings, Settings
+from ...model.transformer.design import design_transformer
 from ...model.wave.design import design_wave
 from ...model.wave.formats import Kind
+from .readings import readings_of
 from .vectors import Step, Table
 
 COMMON_NAMES = ("Makefile", "README.md")
@@ -53,6 +55,8 @@ def file_texts(
 ) -> dict[str, str]:
     """By file name. Of what the user wrote, only numbers and the module's name go into them."""
     names = file_names(core, module, tables)
+    findings = [str(name) for port in core.results if port.name == "findings" for name, _ in port.layout]
+    readings = readings_of(core.design, settings) if findings else []
     facts: dict[str, Any] = {
         "core": core,
         "module": module,
@@ -66,6 +70,9 @@ def file_texts(
         if core.design == "wave" and isinstance(settings, Settings)
         else Scale.of(settings),
         "settings": settings,
+        "readings": readings,
+        "bank_trip": "ancillary_trip" if core.design == "relay" else "trip",
+        "per_count": design_transformer(settings).unit_per_count if core.design == "transformer" else None,
         "steps": list(Step),
         "kinds": ", ".join(f"{kind.value} {kind.name.lower()}" for kind in Kind),
         "fields": _fields,
@@ -75,7 +82,7 @@ def file_texts(
     }
     templates = {"bench": "bench.v.j2", "makefile": "Makefile.j2", "readme": "README.md.j2"}
     texts = {kind: _TEMPLATES.get_template(name).render(facts) for kind, name in templates.items()}
-    texts |= {"verilog": portable_verilog(core, module), "header": c_header(module, header_writes)}
+    texts |= {"verilog": portable_verilog(core, module), "header": c_header(module, header_writes, readings, findings)}
     texts |= {name: _hex(table) for name, table in tables.items()}
     return {name: texts[kind] for kind, name in names.items()}
 

@@ -1,13 +1,14 @@
 """The converter counts that an export's vectors start from."""
 
 import tomllib
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
 from ...model.design import Scale, design_fir
 from ...model.errors import InputError
-from ...model.formats import RECEIVED, Ints
+from ...model.formats import ANCILLARY_ELEMENTS, BASIC_ELEMENTS, RECEIVED, Ints
 from ...model.schema import validate
 from ...model.settings import Channels, MeterSettings, Settings
 from ...model.wave.design import stale_training
@@ -21,6 +22,19 @@ from ..replaying import prepare
 from ..waves.replaying import prepare_waves
 from ..waves.simulation import simulate_waves
 from ..waves.systems import scenario_of
+
+
+def using_only(settings: MeterSettings, built: Collection[str]) -> MeterSettings:
+    """Example settings, less the basic elements that a build lacks, and with its ancillary ones at work."""
+    amps, hz = settings.system.current_a, settings.system.frequency_hz
+    stages = [
+        {"pickup_a": 1.5 * amps, "delay_ms": 20, "direction": "forward"},
+        {"pickup_a": 0.2 * amps, "current": "ground", "curve": "iec-standard-inverse", "time_multiplier": 0.02},
+    ]
+    tables = {"overcurrent": {"stage": stages}, "frequency": {"stage": [{"below_hz": hz - 1, "delay_ms": 100}]}}
+    changes = {name: {"enabled": False} for name in BASIC_ELEMENTS if name not in built}
+    changes |= {name: tables.get(name, {}) for name in ANCILLARY_ELEMENTS if name in built}
+    return validate(type(settings), settings.model_dump(exclude_unset=True) | changes, "the example's settings")
 
 
 def example_counts(settings: MeterSettings, *, for_relay: bool) -> Ints:

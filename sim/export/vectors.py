@@ -11,17 +11,21 @@ from ...hw.formats import STATUS
 from ...hw.ip_core import Design, IpCore
 from ...hw.register_map import Write
 from ...hw.registers import register_writes
+from ...hw.transformer.element import transformer_writes
 from ...hw.wave.element import wave_writes
+from ...model.calculation import Fixed
 from ...model.design import design_relay, meter_words
 from ...model.formats import Ints, Parameters, Stage, any_of
 from ...model.meter import impedance_stage, meter_fixed, stage
 from ...model.relay import relay_fixed
 from ...model.settings import MeterSettings, Settings
+from ...model.transformer.design import design_transformer
+from ...model.transformer.element import run_transformer
 from ...model.wave.design import design_wave, trained_planes
 from ...model.wave.element import wave_fixed
 
 _RANDOM_QUOTIENTS = 200
-_NOWHERE = 0x3FFF
+_NOWHERE = 0x7FFF
 
 
 class Step(IntEnum):
@@ -50,7 +54,10 @@ def loading_writes(design: Design, settings: MeterSettings, parameters: Paramete
         return []
     if design == "wave" and isinstance(settings, Settings):
         return wave_writes(settings)
-    writes = register_writes(settings, parameters, None if design == "relay" else "fir")
+    if design == "transformer":
+        writes = transformer_writes(settings)
+    else:
+        writes = register_writes(settings, parameters, None if design == "relay" else "fir")
     if design == "fir":
         return writes
     return [*(write for write in writes if write[0] != named.CONTROL.address), *named.COMMAND.writes(1)]
@@ -62,6 +69,8 @@ def vectors(core: IpCore, settings: MeterSettings, counts: Ints, writes: list[Wr
         stages = relay_fixed(counts, design_relay(settings).quantise(parameters), parameters)
     elif core.design == "wave" and isinstance(settings, Settings):
         stages = wave_fixed(counts, design_wave(settings).quantise(trained_planes(settings)))
+    elif core.design == "transformer":
+        stages = run_transformer(Fixed(counts), counts, design_transformer(settings)).stages()
     else:
         stages = meter_fixed(counts, meter_words(settings, "fir", parameters), parameters)
     if core.design == "divider":
@@ -73,12 +82,20 @@ def vectors(core: IpCore, settings: MeterSettings, counts: Ints, writes: list[Wr
         for port in (source, *core.results)
     }
     if core.design == "relay":
-        tables["status"] = Table("status, at each decision", STATUS.size, _packed(stages["status"], STATUS))
+        tables["status"] = Table("status, at each decision", STATUS.size, _packed(_at_decisions(stages), STATUS))
     if core.bus:
         legend = ", ".join(f"{step.value} {step.name.lower().replace('_', ' ')}" for step in Step)
         words = [step << 32 | address << 16 | word for step, address, word in _bus_steps(core, writes)]
         tables["bus"] = Table(f"A step ({legend}), a register's address and a word", 36, words)
     return tables
+
+
+def _at_decisions(stages: dict[str, Stage]) -> Stage:
+    """The status. The ancillary elements come after a decision, so its poles have their trip of the sample before."""
+    status = stages["status"]
+    if "findings" not in stages:
+        return status
+    return status | {"poles": status["poles"] | 0b111 * np.pad(stages["findings"]["trip"], ((1, 0), (0, 0)))[:-1]}
 
 
 def _packed(fields: Stage, layout: data.Layout) -> list[int]:
@@ -101,15 +118,16 @@ def _bus_steps(core: IpCore, writes: list[Write]) -> list[tuple[Step, int, int]]
     is_bare = core.design in ("fir", "wave")
     running = named.STATE.pack(enabled=1, healthy=not is_bare, loaded=not is_bare)
     steps = [(Step.READ, named.IDENTITY.address, named.MHO), (Step.READ, named.VERSION.address, named.MAP_VERSION)]
+    own = {"wave": named.WAVE.base, "transformer": named.BANK_LAST_TAP.address}.get(core.design, named.LAST_TAP.address)
     if not core.has_startup:
         steps += [(Step.WRITE, address, word) for address, word in writes]
     steps += [
         (Step.POLL, named.STATE.address, running),
         (Step.REFUSED_WRITE, named.IDENTITY.address, 0),
         (Step.REFUSED_READ, _NOWHERE, 0),
-        (Step.HALF_WRITE, named.WAVE.base if core.design == "wave" else named.LAST_TAP.address, 0),
+        (Step.HALF_WRITE, own, 0),
     ]
     if not is_bare:
-        steps.append((Step.READ, named.LAST_TAP.address, dict(writes)[named.LAST_TAP.address]))
+        steps.append((Step.READ, own, dict(writes)[own]))
         steps += [(Step.READ, named.RUNNING.base + address, word) for address, word in writes[:-1]]
     return steps
