@@ -4,36 +4,26 @@ from types import SimpleNamespace
 
 from ...model.calculation import FRACTION_BITS
 from ...model.formats import LARGEST
-from ...model.neural.high_impedance import (
-    FEATURES,
-    FLOOR,
-    FOLLOWER_FRACTION,
-    LANES,
-    LARGEST_CURRENT,
-    LARGEST_PULL,
-    LARGEST_UNREST,
-    LIVE_VOLTAGE,
-    SINE_120,
-)
+from ...model.neural import high_impedance
+from ...model.neural import high_impedance_features as model
 from ...model.neural.high_impedance_words import GAIN_FRACTION, RATE_FRACTION
 from ...model.neural.weights import UNIT_GAIN
 from ..ancillary.signals import Signals
-from ..program import Operand, Phasor, Program, Word
+from ..program import Phasor, Program, Word, dot
 from ..register_map import HIGH_IMPEDANCE
 
-__all__ = ["FEATURES", "LANES", "PORT", "detect_high_impedance"]
-
-PORT = "high_impedance"
+FEATURES, LANES = len(model.FEATURES), high_impedance.LANES
+_PORT = "high_impedance"
 
 
 def detect_high_impedance(p: Program, signals: Signals) -> tuple[Word, Word, Word]:
     """The score, the alarm and the trip."""
     words = p.settings(HIGH_IMPEDANCE)
     features, is_changed = _describe(p, signals, words)
-    for name in FEATURES:
-        p.give(PORT, features[name])
-    p.give(PORT, UNIT_GAIN)
-    score = p.sum(p.take(PORT) * is_changed)
+    for name in model.FEATURES:
+        p.give(_PORT, features[name])
+    p.give(_PORT, UNIT_GAIN)
+    score = p.sum(p.take(_PORT) * is_changed)
 
     before = p.state()
     lead = p.clip(p.sum(before.value + 2 * p.holds(score - words.threshold) - 1), 0, words.delay)
@@ -44,23 +34,24 @@ def detect_high_impedance(p: Program, signals: Signals) -> tuple[Word, Word, Wor
     return score, alarm, p.sum(alarm * words.trips)
 
 
-def _describe(p: Program, signals: Signals, words: SimpleNamespace) -> tuple[dict[str, Operand], Word]:
+def _describe(p: Program, signals: Signals, words: SimpleNamespace) -> tuple[dict[str, Word], Word]:
     def residual(phasors: list[Phasor]) -> Phasor:
         parts = (p.sum(p.added(part) * words.current_gain, GAIN_FRACTION) for part in zip(*phasors[-3:], strict=True))
-        return Phasor(*(p.clip(part, -LARGEST_CURRENT, LARGEST_CURRENT) for part in parts))
+        return Phasor(*(p.clip(part, -model.LARGEST_CURRENT, model.LARGEST_CURRENT) for part in parts))
 
     def change_of(phasor: Phasor) -> Phasor:
-        standing = (_followed(p, part, words.standing_rate, is_settled, LARGEST_PULL) for part in phasor)
+        standing = (_followed(p, part, words.standing_rate, is_settled, model.LARGEST_PULL) for part in phasor)
         return Phasor(*(p.sum(part - held) for part, held in zip(phasor, standing, strict=True)))
 
-    def relative(value: Word, doublings: int) -> Word:
-        return p.sum(value * smallness, 21 - doublings)
+    def relative(value: Word, doublings: int = 3) -> Word:
+        return p.clip(p.sum(value * smallness, model.RELATIVE_SHIFT - doublings), -LARGEST, LARGEST)
 
     def smoothed(value: Word) -> Word:
-        return _followed(p, p.smaller(value, LARGEST_UNREST), words.smoothing_rate, is_settled)
+        held = p.clip(value, -model.LARGEST_UNREST, model.LARGEST_UNREST)
+        return _followed(p, p.sum(held * is_lasting), words.smoothing_rate, is_settled)
 
-    def stepped(value: Word) -> Word:
-        return p.sum(value - p.cycle_ago(value))
+    def stepped(phasor: Phasor) -> Phasor:
+        return Phasor(*(p.sum(part - p.cycle_ago(part)) for part in phasor))
 
     parts = (p.sum(2 * va - vb - vc) for va, vb, vc in zip(*signals.fundamental[:3], strict=True))
     voltage = Phasor(*(p.sum(part * words.voltage_gain, GAIN_FRACTION) for part in parts))
@@ -68,27 +59,35 @@ def _describe(p: Program, signals: Signals, words: SimpleNamespace) -> tuple[dic
     turn = Phasor(*(p.fraction(part, volts) for part in voltage))
     is_settled = p.on_delay(signals.measuring, words.settle)
     change = change_of(_turned(p, residual(signals.fundamental), turn, -1))
-    third = change_of(_turned(p, residual(signals.third), _turned(p, _turned(p, turn, turn), turn), -1))
-
+    third = change_of(_turned(p, residual(signals.third), _cubed(p, turn), -1))
     size = p.magnitude(change)
-    smallness = p.quotient(FLOOR, size + FLOOR)
-    along, across = _turned(p, change, _nearest_axis(p, change), -1)
-    second, fifth = (relative(p.magnitude(residual(each)), 3) for each in (signals.second, signals.fifth))
-    growth = stepped(along)
-    unbounded = {"third_re": third.re, "third_im": third.im, "growth": growth}
-    features: dict[str, Operand] = {
+    is_changed = p.off_delay(p.holds(size - words.pickup), words.hold)
+    is_lasting = p.on_delay(is_changed, words.hold)
+
+    smallness = p.quotient(model.FLOOR, size + model.FLOOR)
+    way = Phasor(*(p.fraction(part, size) for part in change))
+    phase, own_turn, step = _cubed(p, way), _turned(p, turn, way), stepped(change)
+    third = Phasor(*map(relative, _turned(p, third, phase, -1)))
+    second = Phasor(*map(relative, _turned(p, _turned(p, residual(signals.second), own_turn, -1), own_turn, -1)))
+    along, across = (smoothed(p.size(relative(part, 4))) for part in _turned(p, stepped(step), way, -1))
+    load = p.root(p.added(dot(current, current) for current in signals.fundamental[3:]))
+    features = {
         "size": p.smaller(p.root(size * 2**10), LARGEST),
         "smallness": p.sum(smallness, 10),
-        "along": relative(along, 1),
-        "across": relative(across, 1),
-        **{name: p.clip(relative(value, 3), -LARGEST, LARGEST) for name, value in unbounded.items()},
-        "second": p.smaller(second, LARGEST),
-        "fifth": p.smaller(fifth, LARGEST),
-        "unrest_along": smoothed(relative(p.size(stepped(growth)), 4)),
-        "unrest_across": smoothed(relative(p.size(stepped(stepped(across))), 4)),
-        "asymmetry": smoothed(second),
+        "load": p.smaller(p.sum(load * words.current_gain, GAIN_FRACTION + 5), LARGEST),
+        "phase_re": p.sum(phase.re, 12),
+        "phase_im": p.sum(phase.im, 12),
+        "third_re": third.re,
+        "third_im": third.im,
+        "third": p.smaller(p.magnitude(third), LARGEST),
+        "growth": relative(p.sum(dot(step, way), FRACTION_BITS)),
+        "unrest_along": along,
+        "unrest_across": across,
+        "lengthwise": p.sum(p.fraction(along - across, along + across), 10),
+        "roughness": smoothed(p.magnitude(second)),
+        "asymmetry": p.magnitude(Phasor(*map(smoothed, second))),
     }
-    return features, p.all(p.off_delay(p.holds(size - words.pickup), words.hold), p.holds(volts - LIVE_VOLTAGE))
+    return features, p.all(is_changed, p.holds(volts - model.LIVE_VOLTAGE))
 
 
 def _turned(p: Program, phasor: Phasor, turn: Phasor, way: int = 1) -> Phasor:
@@ -99,20 +98,16 @@ def _turned(p: Program, phasor: Phasor, turn: Phasor, way: int = 1) -> Phasor:
     )
 
 
-def _nearest_axis(p: Program, change: Phasor) -> Phasor:
-    """At 0° or ±120°."""
-    half = 1 << FRACTION_BITS - 1
-    sine = p.sum(2 * SINE_120 * p.holds(change.im) - SINE_120)
-    is_first = p.holds(3 * half * change.re - change.im * sine)
-    return Phasor(p.sum(3 * half * is_first - half), p.sum(sine - is_first * sine))
+def _cubed(p: Program, turn: Phasor) -> Phasor:
+    return _turned(p, _turned(p, turn, turn), turn)
 
 
 def _followed(p: Program, value: Word, rate: Word, is_free: Word, pull: int | None = None) -> Word:
     """A first-order lag, which is the value itself until `is_free`. A gap counts as no more than `pull`."""
-    state, fine = p.state(), p.sum(value * (1 << FOLLOWER_FRACTION))
+    state, fine = p.state(), p.sum(value * (1 << model.FOLLOWER_FRACTION))
     gap = p.sum(fine - state.value)
     if pull:
-        gap = p.clip(gap, -pull << FOLLOWER_FRACTION, pull << FOLLOWER_FRACTION)
+        gap = p.clip(gap, -pull << model.FOLLOWER_FRACTION, pull << model.FOLLOWER_FRACTION)
     now = p.choose(is_free, state.value + p.sum(gap * rate, RATE_FRACTION), fine)
     p.keep(state, now)
-    return p.sum(now, FOLLOWER_FRACTION)
+    return p.sum(now, model.FOLLOWER_FRACTION)

@@ -16,7 +16,7 @@ class HighImpedance(NetworkElement):
         description="How far the time with signs of an arc must lead the time without. A longer one is more secure",
     )
     pickup_percent: float = Field(
-        default=1.5, ge=0.5, le=200, description="Of `current_a`. A smaller change of residual current is ignored"
+        default=1, ge=0.5, le=200, description="Of `current_a`. A smaller change of residual current is ignored"
     )
     threshold_percent: float = Field(
         default=50, ge=1, le=99, description="The network's score that counts as a sign of an arc"

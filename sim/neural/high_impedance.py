@@ -13,7 +13,8 @@ from ...model.errors import InputError
 from ...model.formats import CHANNELS, Flags, Ints
 from ...model.frontend import convert
 from ...model.harmonics import FIFTH, FUNDAMENTAL, SECOND, THIRD, harmonic_filters
-from ...model.neural.high_impedance import FEATURES, describe, design_high_impedance, judge
+from ...model.neural.high_impedance import design_high_impedance, judge
+from ...model.neural.high_impedance_features import FEATURES, describe
 from ...model.neural.high_impedance_words import HighImpedanceWords
 from ...model.neural.network import delay_windows, scaled_inputs
 from ...model.neural.weights import UNIT_GAIN, Weights
@@ -28,9 +29,9 @@ from .fitting import Examples, Plan, fit
 from .high_impedance_events import ARCS, KINDS, Draw, draw_event
 from .labels import Labelled
 
-DEFAULT_CASES = 3000
+DEFAULT_CASES = 4800
 LABELS = ("fault", "other")
-_DELAYS, _HIDDEN = 6, (12, 8)
+_DELAYS, _HIDDEN = 5, (12, 8)
 _EXAMPLES_PER_CYCLE = 2
 _UNJUDGED_CYCLES = 3
 """An arc's first cycles look like any other step, and are not learnt from."""
@@ -54,9 +55,11 @@ class Case:
     def signals(self, calc: Arithmetic) -> Signals:
         filters = harmonic_filters(self.settings)
         counts = self.counts.astype(np.int64)
-        phasors = (calc.filtered(counts, [bank] * len(CHANNELS), filters) for bank in (FUNDAMENTAL, SECOND, FIFTH))
+        first, second, fifth = (
+            calc.filtered(counts, [bank] * len(CHANNELS), filters) for bank in (FUNDAMENTAL, SECOND, FIFTH)
+        )
         third = calc.filtered(counts[:, 3:], [THIRD] * 3, filters)
-        return Signals(counts, *phasors, third, np.arange(len(counts)) >= filters.settle)
+        return Signals(counts, first, second, fifth, third, np.arange(len(counts)) >= filters.settle)
 
     def described(self, calc: Arithmetic) -> tuple[NDArray, Flags, HighImpedanceWords]:
         words = calc.words(design_high_impedance(self.settings, Scale.of(self.settings)))
@@ -123,7 +126,7 @@ def train(settings: Settings, cases: list[Case], seed: int) -> Weights:
     inputs, targets, numbers = map(np.concatenate, zip(*_examples(cases, cycle, seed), strict=True))
     if not len(targets):
         raise InputError("no case's residual current changes by [high_impedance] pickup_percent, so none can be learnt")
-    plan = Plan("high-impedance", FEATURES, _DELAYS, cycle, _HIDDEN, penalty=1e-2)
+    plan = Plan("high-impedance", FEATURES, _DELAYS, cycle, _HIDDEN, penalty=0.3, patience=2)
     return fit(plan, Examples(inputs, targets, numbers, np.where(targets, 1, _FALSE_ALARM_COST)), cycle, seed)
 
 

@@ -1,7 +1,8 @@
 """Seeded arcs, and the events that look like them, on feeders and lines that are drawn at random.
 
 Every range is cut into seven bands. Training draws from four, and unseen systems from the lowest, the middle and the
-highest. So no parameter of an unseen case has a value that training could have had.
+highest. So no parameter of an unseen case has a value that training could have had. Where a range is logarithmic,
+training also has one more band beyond each of its ends.
 """
 
 import math
@@ -42,13 +43,16 @@ Tables = dict[str, Any]
 class Draw:
     def __init__(self, seed: int, number: int, *, unseen: bool) -> None:
         self.random = np.random.default_rng([seed, number, unseen])
-        self._bands = UNSEEN_BANDS if unseen else TRAINING_BANDS
+        self._bands, self._beyond = (UNSEEN_BANDS, ()) if unseen else (TRAINING_BANDS, (-1, _BANDS))
 
     def within(self, low: float, high: float) -> float:
-        return low + (high - low) * (self.one_of(*self._bands) + self.random.random()) / _BANDS
+        return low + (high - low) * self._share(*self._bands)
 
     def scaled(self, low: float, high: float) -> float:
-        return math.exp(self.within(math.log(low), math.log(high)))
+        return low * (high / low) ** self._share(*self._bands, *self._beyond)
+
+    def _share(self, *bands: int) -> float:
+        return (self.one_of(*bands) + self.random.random()) / _BANDS
 
     def one_of(self, *choices: Any) -> Any:
         return choices[self.random.integers(len(choices))]
