@@ -12,11 +12,14 @@ PORT = "inrush"
 FEATURES, LANES = len(FEATURE_NAMES), 1
 
 
-def judge_inrush(p: Program, shape: Shape, largest: Word, words: SimpleNamespace) -> tuple[Word, Word]:
-    """The score, and whether it has last been steady on the side of inrush."""
+def inrush_score(p: Program, shape: Shape, largest: Word) -> Word:
     for name in FEATURE_NAMES:
         p.give(PORT, p.clip(p.sum(getattr(shape, name), FEATURE_SHIFT), -LARGEST, LARGEST))
     p.give(PORT, p.smaller(p.sum(p.fraction(GAIN_NUMERATOR, largest), GAIN_SHIFT), LARGEST))
-    score = p.take(PORT)
+    return p.take(PORT)
+
+
+def judge_inrush(p: Program, score: Word, has_seen: Word, words: SimpleNamespace) -> Word:
     says_inrush = p.holds(score - ONE // 2)
-    return score, p.latch(p.on_delay(says_inrush, words.confirm), p.on_delay(1 - says_inrush, words.quarter_cycle))
+    takes_back = p.on_delay(1 - says_inrush, words.quarter_cycle)
+    return p.latch(p.all(has_seen, p.on_delay(says_inrush, words.confirm)), p.any(takes_back, 1 - has_seen))

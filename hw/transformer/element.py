@@ -69,19 +69,20 @@ def _program() -> Program:
     is_low = p.holds(counted.count - words.count_needed)
     flux_holds = p.all(1 - is_low, words.flux_restrains)
 
-    score, is_inrush = inrush.judge_inrush(p, shape, signals.largest, words)
-    has_judged = p.on_delay(counted.is_active, words.cycle)
-    network_holds = p.all(p.any(is_inrush, 1 - has_judged), words.network_restrains)
+    score = inrush.inrush_score(p, shape, signals.largest)
+    is_inrush = inrush.judge_inrush(p, score, counted.has_lasted, words)
+    network_holds = p.all(p.any(is_inrush, 1 - counted.has_lasted), words.network_restrains)
 
     is_clear = p.on_delay(p.all(picked, p.no(second, fifth)), words.quarter_cycle)
     is_excited = p.all(fifth, 1 - p.holds(signals.largest - words.most_excitation))
-    has_no_gap = p.all(is_low, counted.is_fresh, p.no(is_excited, network_holds))
+    has_no_gap = p.all(is_low, counted.is_fresh, words.gapless_trips, p.no(is_excited, network_holds))
+    is_sudden = p.all(slope_is_negative(p, signals, words), words.sudden_trips)
     is_huge = p.any(
         p.holds(signals.largest - words.unrestrained), p.holds(signals.peak_difference - words.unrestrained_peak)
     )
     reasons = {
         "percentage_trip": p.all(is_clear, p.no(flux_holds, network_holds)),
-        "flux_trip": p.all(picked, p.any(has_no_gap, slope_is_negative(p, signals, words)), words.flux_overrides),
+        "flux_trip": p.all(picked, p.any(has_no_gap, is_sudden)),
         "unrestrained_trip": p.on_delay(p.all(is_huge, signals.measuring), words.confirm),
     }
     trips = {name: p.all(reason, 1 - is_forbidden) for name, reason in reasons.items()}
@@ -93,7 +94,7 @@ def _program() -> Program:
         "gap": counted.gap,
         "flux_restraint": picked * flux_holds,
         "through_fault": is_through,
-        "inrush_alarm": p.all(picked, has_judged, is_inrush, words.network_on),
+        "inrush_alarm": p.all(picked, is_inrush, words.network_on),
         **trips,
         "trip": p.off_delay(p.any(*trips.values()), words.trip_hold),
     }

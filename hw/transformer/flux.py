@@ -6,7 +6,7 @@ from types import SimpleNamespace
 from ...model.calculation import FRACTION_BITS
 from ...model.transformer.words import LONGEST_SPAN, SHARE_BITS, UNIT_BITS, WHOLE
 from ..program import Program, Word
-from .signals import Signals, length, peak
+from .signals import Signals, length
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Shape:
 
 @dataclass(frozen=True)
 class Count:
-    is_active: Word
+    has_lasted: Word
     gap: Word
     count: Word
     is_fresh: Word
@@ -59,23 +59,14 @@ def shape_of(p: Program, signals: Signals, words: SimpleNamespace) -> Shape:
 
 def count_low_slopes(p: Program, signals: Signals, shape: Shape, words: SimpleNamespace) -> Count:
     mismatch = p.sum(signals.through * words.mismatch, SHARE_BITS)
-    voltage = p.larger(length(p, signals.voltage), words.least_voltage)
-    relative = p.sum(p.sum(signals.largest * words.flat_share, SHARE_BITS) * voltage, UNIT_BITS)
-    flat = p.sum(words.flat + mismatch + relative)
-    is_tail = p.all(
-        p.holds(flat + 2 * p.larger(-shape.forward, 0) - shape.speed),
-        p.holds(shape.rise + flat),
-        p.holds(flat - shape.bend),
-    )
-    first_gap = p.all(
-        p.any(p.holds(flat - shape.speed), is_tail),
-        p.holds(signals.largest * words.gap_share - (shape.size - flat) * WHOLE),
-        p.holds(shape.drive + words.backward_voltage),
-    )
-    later_gap = p.holds(signals.largest * words.later_share - (shape.swing - words.flat) * WHOLE)
-
     stirs = p.holds(signals.peak_difference - words.stirring - mismatch)
     is_active = p.off_delay(p.all(stirs, signals.measuring), words.cycle)
+    last_noise = p.state()
+    noise = p.choose(is_active, last_noise.value, p.cycle_ago(p.cycle_sum(signals.peak_added * signals.measuring)))
+    p.keep(last_noise, noise)
+    first_gap = _first_gap(p, signals, shape, mismatch, noise, words)
+    later_gap = p.holds(signals.largest * words.later_share - (shape.swing - words.flat) * WHOLE)
+
     is_large = p.holds(signals.largest - words.pickup)
     last_count, was_stale = p.state(), p.state()
     gap = p.choose(was_stale.value, later_gap, p.on_delay(first_gap, words.confirm))
@@ -89,7 +80,29 @@ def count_low_slopes(p: Program, signals: Signals, shape: Shape, words: SimpleNa
     )
     p.keep(last_count, count)
     p.keep(was_stale, is_stale)
-    return Count(is_active, p.all(is_active, gap), count, p.no(is_stale))
+    return Count(p.on_delay(is_active, words.count_needed), p.all(is_active, gap), count, p.no(is_stale))
+
+
+def _first_gap(p: Program, signals: Signals, shape: Shape, mismatch: Word, noise: Word, words: SimpleNamespace) -> Word:
+    voltage = p.larger(length(p, signals.voltage), words.least_voltage)
+    steepest = p.sum(p.sum(signals.largest * words.flat_share, SHARE_BITS) * voltage, UNIT_BITS)
+    flat = p.sum(steepest + mismatch + p.larger(p.sum(noise * words.noise_flat, SHARE_BITS), words.flat))
+    is_tail = p.all(
+        1 - p.holds(shape.forward),
+        p.holds(flat + shape.size - shape.speed),
+        p.holds(shape.rise + flat),
+        p.holds(3 * flat - shape.bend),
+    )
+    is_faint = p.holds(words.least_swing + p.sum(noise * words.noise_swing, SHARE_BITS) - shape.swing)
+    is_trusted = p.all(
+        p.holds(p.cycle_sum(shape.drive * p.holds(shape.rise - flat))),
+        p.holds(p.smaller(*signals.volts) - words.trusted_voltage),
+    )
+    return p.all(
+        p.any(p.holds(flat - shape.speed), is_tail, is_faint),
+        p.holds(signals.largest * words.gap_share - (shape.size - flat) * WHOLE),
+        p.any(p.holds(shape.drive + words.backward_voltage), 1 - is_trusted),
+    )
 
 
 def slope_is_negative(p: Program, signals: Signals, words: SimpleNamespace) -> Word:
@@ -100,10 +113,9 @@ def slope_is_negative(p: Program, signals: Signals, words: SimpleNamespace) -> W
         1 - p.holds(signals.largest - words.pickup),
     )
     is_armed = p.off_delay(p.on_delay(was_sound, words.cycle), words.half_cycle)
-    added = [p.sum(word - p.cycle_ago(word)) for word in signals.difference]
     products = [
         current * p.sum(p.cycle_sum(voltage) + p.sum(current * words.falling_flux, SHARE_BITS))
-        for current, voltage in zip(added, signals.voltage, strict=True)
+        for current, voltage in zip(signals.added, signals.voltage, strict=True)
     ]
-    is_negative = p.all(1 - p.holds(p.added(products)), p.holds(peak(p, added) - words.sudden))
+    is_negative = p.all(1 - p.holds(p.added(products)), p.holds(signals.peak_added - words.sudden))
     return p.off_delay(p.all(is_armed, p.on_delay(is_negative, words.span)), words.cycle)

@@ -20,6 +20,8 @@ class Signals:
     voltage: list[Word]
     difference: list[Word]
     peak_difference: Word
+    added: list[Word]
+    peak_added: Word
     differential: list[Word]
     restraint: list[Word]
     largest: Word
@@ -53,6 +55,7 @@ def measure(p: Program, words: SimpleNamespace) -> Signals:
     third = round(2**MATCHING_BITS / 3)
     zero = [held(p.sum(p.sum(p.added(scaled[side])) * third, MATCHING_BITS)) for side in ("hv", "lv")]
     difference = [held(p.sum(high + low)) for high, low in zip(matched["hv"], matched["lv"], strict=True)]
+    added = [p.sum(word - p.cycle_ago(word)) for word in difference]
 
     groups = [*((group, FUNDAMENTAL) for group in (*matched.values(), zero)), (difference, SECOND), (difference, FIFTH)]
     columns = [(p.sum(word, PHASOR_FRACTION), bank) for group, bank in groups for word in group]
@@ -73,6 +76,8 @@ def measure(p: Program, words: SimpleNamespace) -> Signals:
         voltage=matched["voltage"],
         difference=difference,
         peak_difference=peak(p, difference),
+        added=added,
+        peak_added=peak(p, added),
         differential=differential,
         restraint=[p.sum(high + low, 1) for high, low in sizes],
         largest=p.larger(*differential),

@@ -11,8 +11,7 @@ from ..formats import LARGEST, Flags
 from ..timers import latch, on_delay
 from ..transformer.flux import Shape
 from ..transformer.words import TransformerWords
-from .network import run_network
-from .weights import ONE, Weights
+from .weights import ONE
 
 FEATURE_NAMES = ("size", "forward", "speed", "bend")
 FEATURE_SHIFT = 4
@@ -27,10 +26,8 @@ def inrush_inputs(calc: Arithmetic, shape: Shape, largest: NDArray) -> tuple[NDA
     return np.clip(features, -LARGEST, LARGEST)[:, None], gain[:, None]
 
 
-def judge_inrush(
-    calc: Arithmetic, features: NDArray, gain: NDArray, words: TransformerWords, weights: Weights | None
-) -> tuple[NDArray, Flags]:
-    """The score, and whether it has last been steady on the side of inrush."""
-    score = run_network(calc, weights, features, gain)[:, 0]
+def judge_inrush(score: NDArray, has_seen: Flags, words: TransformerWords) -> Flags:
+    """Once it has seen a whole cycle of current. It is quick to say inrush, and slow to take that back."""
     says_inrush = score >= ONE // 2
-    return score, latch(on_delay(says_inrush, int(words.confirm)), on_delay(~says_inrush, int(words.quarter_cycle)))
+    takes_back = on_delay(~says_inrush, int(words.quarter_cycle))
+    return latch(has_seen & on_delay(says_inrush, int(words.confirm)), takes_back | ~has_seen)

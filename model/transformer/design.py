@@ -20,8 +20,9 @@ from .words import MATCHING_BITS, PER_UNIT, WHOLE, TransformerWords
 BALANCED = math.sqrt(1.5)
 """The root of the sum of the squares of three balanced phases, over their peak."""
 _PEAK_OVER_FUNDAMENTAL = 1.4
+_SLOWEST_SETTLING_CYCLES = 0.14
 _FEWEST_COUNTS_AT_PICKUP = 10
-_FLAT_COUNTS = 4.5
+_FLAT_COUNTS = 3
 """Rounding alone can give a flat current this slope, per radian."""
 
 
@@ -45,6 +46,12 @@ def matching(clock: int) -> Floats:
     return 2 / 3 * np.cos(np.radians(30 * clock + 120 * np.arange(3)))
 
 
+def resolves_gaps(settings: MeterSettings) -> bool:
+    """A slower front end smears the narrowest gap of inrush away, and its absence then proves nothing."""
+    settling_cycles = settings.analogue_filter().settling_s * settings.system.frequency_hz
+    return settings.sampling.samples_per_cycle >= 32 and settling_cycles <= _SLOWEST_SETTLING_CYCLES
+
+
 def design_transformer(settings: MeterSettings, *, with_weights: bool = True) -> TransformerDesign:
     table, filters, cycle = transformer_table(settings), harmonic_filters(settings), settings.sampling.samples_per_cycle
     count_pu = {side: _count_pu(settings, table, side) for side in SIDES}
@@ -65,10 +72,12 @@ def design_transformer(settings: MeterSettings, *, with_weights: bool = True) ->
         "through_step": 0.7,
         "through_start": 1.3,
         "through_level": 2.5,
-        "flat": BALANCED * max(flux.flat_percent / 100, _FLAT_COUNTS * max(count_pu[side] for side in SIDES)),
+        "flat": BALANCED * max(0.017, _FLAT_COUNTS * max(count_pu[side] for side in SIDES)),
+        "least_swing": BALANCED * table.pickup_percent / 100,
         "least_voltage": BALANCED * (0.85 if table.voltage_side else 1),
-        "backward_voltage": BALANCED * 0.25,
+        "backward_voltage": BALANCED * 0.16,
         "stirring": 0.3 * table.pickup_percent / 100,
+        "trusted_voltage": 0.42,
         "healthy_voltage": 0.7,
         "least_load": 0.05,
         "sudden": 0.8 * table.pickup_percent / 100,
@@ -82,9 +91,11 @@ def design_transformer(settings: MeterSettings, *, with_weights: bool = True) ->
         "through_share": 0.25,
         "internal_share": 0.8,
         "per_radian": cycle / (2 * math.pi * span),
-        "flat_share": 0.024,
-        "mismatch": 0.6 * table.slope1_percent / 100,
-        "gap_share": BALANCED * 0.25,
+        "flat_share": 0.027,
+        "mismatch": 0.56 * table.slope1_percent / 100,
+        "gap_share": BALANCED * 0.18,
+        "noise_flat": 6 / cycle,
+        "noise_swing": 10 / cycle,
         "later_share": BALANCED * 0.5,
         "falling_flux": 0.002 * cycle / (2 * math.pi),
     }
@@ -102,7 +113,8 @@ def design_transformer(settings: MeterSettings, *, with_weights: bool = True) ->
     }
     switches = {
         "flux_restrains": flux.enabled,
-        "flux_overrides": flux.enabled and flux.overrides_harmonics,
+        "gapless_trips": flux.enabled and flux.overrides_harmonics and resolves_gaps(settings),
+        "sudden_trips": flux.enabled and flux.overrides_harmonics,
         "network_on": network.enabled,
         "network_restrains": network.enabled and network.restrain,
     }

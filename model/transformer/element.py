@@ -4,11 +4,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..calculation import Arithmetic, Results
+from ..formats import Flags
 from ..neural.inrush import inrush_inputs, judge_inrush
+from ..neural.network import run_network
 from ..timers import off_delay, on_delay
 from .design import TransformerDesign
 from .flux import count_low_slopes, shape_of, slope_is_negative
-from .signals import measure
+from .signals import Signals, measure
 from .through_faults import through_fault
 from .words import FINDINGS, READINGS, SHARE_TO_FRACTION, WHOLE, TransformerWords
 
@@ -19,11 +21,15 @@ def characteristic(restraint: NDArray, words: TransformerWords) -> NDArray:
     return np.maximum(np.maximum(restraint * words.slope1, steep), words.pickup * WHOLE)
 
 
+def pickups_of(signals: Signals, words: TransformerWords) -> Flags:
+    return (signals.differential * WHOLE >= characteristic(signals.restraint, words)) & signals.measuring[:, None]
+
+
 def run_transformer(calc: Arithmetic, samples: NDArray, design: TransformerDesign) -> Results:
     """`samples` has a column for each of CHANNELS."""
     words = calc.words(design.words)
     signals, confirm = measure(calc, samples, words, design.filters), int(words.confirm)
-    pickups = (signals.differential * WHOLE >= characteristic(signals.restraint, words)) & signals.measuring[:, None]
+    pickups = pickups_of(signals, words)
     picked = pickups.any(axis=1)
     is_through, is_forbidden = through_fault(signals, words)
     shape = shape_of(calc, signals, words)
@@ -35,19 +41,19 @@ def run_transformer(calc: Arithmetic, samples: NDArray, design: TransformerDesig
     is_low = counted.count >= words.count_needed
     flux_holds = ~is_low & bool(words.flux_restrains)
 
-    score, is_inrush = judge_inrush(calc, *inrush_inputs(calc, shape, signals.largest), words, design.weights)
-    has_judged = on_delay(counted.is_active, int(words.cycle))
-    network_holds = (is_inrush | ~has_judged) & bool(words.network_restrains)
+    score = run_network(calc, design.weights, *inrush_inputs(calc, shape, signals.largest))[:, 0]
+    is_inrush = judge_inrush(score, counted.has_lasted, words)
+    network_holds = (is_inrush | ~counted.has_lasted) & bool(words.network_restrains)
 
     is_clear = on_delay(picked & ~second & ~fifth, int(words.quarter_cycle)) & ~flux_holds
     has_no_gap = is_low & counted.is_fresh & ~(fifth & (signals.largest < words.most_excitation))
-    is_sudden = slope_is_negative(calc, signals, words)
+    is_sudden = slope_is_negative(calc, signals, words) & bool(words.sudden_trips)
     is_huge = (signals.largest >= words.unrestrained) | (
         np.abs(signals.difference).max(axis=1) >= words.unrestrained_peak
     )
     trips = {
         "percentage_trip": is_clear & ~network_holds,
-        "flux_trip": picked & ((has_no_gap & ~network_holds) | is_sudden) & bool(words.flux_overrides),
+        "flux_trip": picked & ((has_no_gap & bool(words.gapless_trips) & ~network_holds) | is_sudden),
         "unrestrained_trip": on_delay(is_huge & signals.measuring, confirm),
     }
     trips = {name: flags & ~is_forbidden for name, flags in trips.items()}
@@ -59,7 +65,7 @@ def run_transformer(calc: Arithmetic, samples: NDArray, design: TransformerDesig
         "gap": counted.gap,
         "flux_restraint": picked & flux_holds,
         "through_fault": is_through,
-        "inrush_alarm": picked & has_judged & is_inrush & bool(words.network_on),
+        "inrush_alarm": picked & is_inrush & bool(words.network_on),
         "trip": off_delay(np.any([*trips.values()], axis=0), int(words.trip_hold)),
     }
     readings = [*signals.differential.T, *signals.restraint.T, signals.second, signals.fifth, counted.count, score]

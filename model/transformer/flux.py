@@ -36,7 +36,8 @@ class Shape:
 
 @dataclass(frozen=True)
 class Count:
-    is_active: Flags
+    has_lasted: Flags
+    """There has been a differential current for long enough to have shown a gap."""
     gap: Flags
     count: NDArray
     is_fresh: Flags
@@ -66,21 +67,16 @@ def shape_of(calc: Arithmetic, signals: Signals, words: TransformerWords) -> Sha
 
 def count_low_slopes(calc: Arithmetic, signals: Signals, shape: Shape, words: TransformerWords) -> Count:
     """Up for each sample of low slope, and far down for each in a gap."""
-    mismatch = calc.sum(signals.through * words.mismatch, SHARE_BITS)
-    voltage = np.maximum(length(calc, signals.voltage), words.least_voltage)
-    flat = (
-        words.flat + mismatch + calc.sum(calc.sum(signals.largest * words.flat_share, SHARE_BITS) * voltage, UNIT_BITS)
-    )
-    # A CT that the pulse has saturated leaves a reversed current in the gap, which dies away ever more slowly.
-    is_tail = (shape.speed <= flat + 2 * np.maximum(-shape.forward, 0)) & (shape.rise >= -flat) & (shape.bend <= flat)
-    is_small = (shape.size - flat) * WHOLE <= signals.largest * words.gap_share
-    # A CT that a fault has saturated gives nothing either, but only while the flux is on its way back.
-    first_gap = ((shape.speed <= flat) | is_tail) & is_small & (shape.drive >= -words.backward_voltage)
-    # Later the CT has lost the offset, and only the lack of a sinusoid is left.
+    cycle, mismatch = int(words.cycle), calc.sum(signals.through * words.mismatch, SHARE_BITS)
+    stirs = np.abs(signals.difference).max(axis=1) >= words.stirring + mismatch
+    is_active = off_delay(stirs & signals.measuring, cycle)
+    # The noise is what did not repeat, in the last cycle but one before the current began.
+    unrepeated = cycle_ago(cycle_sum(np.abs(signals.added).max(axis=1) * signals.measuring, cycle), cycle)
+    noise = unrepeated[np.maximum.accumulate(np.arange(len(stirs)) * ~is_active)]
+    first_gap = _first_gap(calc, signals, shape, mismatch, noise, words)
+    # Later a CT has lost the pulses' offset, and only the lack of a sinusoid is left to go by.
     later_gap = (shape.swing - words.flat) * WHOLE <= signals.largest * words.later_share
 
-    stirs = np.abs(signals.difference).max(axis=1) >= words.stirring + mismatch
-    is_active = off_delay(stirs & signals.measuring, int(words.cycle))
     is_large = signals.largest >= words.pickup
     began_unseen = is_large & signals.measuring & ~previous(signals.measuring)
     flags = (is_active, on_delay(first_gap, int(words.confirm)), later_gap, is_large, began_unseen)
@@ -91,7 +87,28 @@ def count_low_slopes(calc: Arithmetic, signals: Signals, shape: Shape, words: Tr
         is_stale = unseen or (gap and large) or count >= words.count_most or (is_stale and active)
         rows.append((gap, count, is_stale))
     gaps, counts, stale = np.array(rows, dtype=np.int64).T
-    return Count(is_active, is_active & (gaps != 0), counts, stale == 0)
+    return Count(on_delay(is_active, int(words.count_needed)), is_active & (gaps != 0), counts, stale == 0)
+
+
+def _first_gap(
+    calc: Arithmetic, signals: Signals, shape: Shape, mismatch: NDArray, noise: NDArray, words: TransformerWords
+) -> Flags:
+    voltage = np.maximum(length(calc, signals.voltage), words.least_voltage)
+    steepest = calc.sum(calc.sum(signals.largest * words.flat_share, SHARE_BITS) * voltage, UNIT_BITS)
+    flat = steepest + mismatch + np.maximum(calc.sum(noise * words.noise_flat, SHARE_BITS), words.flat)
+    # A CT that the pulse has saturated leaves a reversed current in the gap, which dies away ever more slowly.
+    is_tail = (
+        (shape.forward < 0) & (shape.speed <= flat + shape.size) & (shape.rise >= -flat) & (shape.bend <= 3 * flat)
+    )
+    # A cable's charging current fills the gap too, but with less than would pick up.
+    is_faint = shape.swing <= words.least_swing + calc.sum(noise * words.noise_swing, SHARE_BITS)
+    is_small = (shape.size - flat) * WHOLE <= signals.largest * words.gap_share
+    # Current rises with the voltage. If it has not, or a phase has none, the VTs are not to be believed.
+    is_trusted = cycle_sum(shape.drive * (shape.rise >= flat), int(words.cycle)) >= 0
+    is_trusted &= signals.volts.min(axis=1) >= words.trusted_voltage
+    # A CT that a fault has saturated gives nothing either, but only while the flux is on its way back.
+    is_on_its_way_back = is_trusted & (shape.drive < -words.backward_voltage)
+    return ((shape.speed <= flat) | is_tail | is_faint) & is_small & ~is_on_its_way_back
 
 
 def slope_is_negative(calc: Arithmetic, signals: Signals, words: TransformerWords) -> Flags:
@@ -99,11 +116,10 @@ def slope_is_negative(calc: Arithmetic, signals: Signals, words: TransformerWord
 
     A core draws more current than a cycle ago only where it has more flux. A fault draws more while the flux falls.
     """
-    cycle = int(words.cycle)
+    cycle, added = int(words.cycle), signals.added
     was_sound = (signals.volts.min(axis=1) >= words.healthy_voltage) & (signals.through >= words.least_load)
     was_sound &= signals.measuring & (signals.largest < words.pickup)
     is_armed = off_delay(on_delay(was_sound, cycle), int(words.half_cycle))
-    added = signals.difference - cycle_ago(signals.difference, cycle)
     opposed = cycle_sum(signals.voltage, cycle) + calc.sum(added * words.falling_flux, SHARE_BITS)
     is_negative = ((added * opposed).sum(axis=1) < 0) & (np.abs(added).max(axis=1) >= words.sudden)
     return off_delay(is_armed & on_delay(is_negative, int(words.span)), cycle)

@@ -94,12 +94,6 @@ class FluxRestraint(Element):
         default=True,
         description="A fault that it finds in the current's first cycle does not wait for the 2nd harmonic",
     )
-    flat_percent: float = Field(
-        default=2.4,
-        ge=1,
-        le=50,
-        description="Of the rated current in a radian. A slower change is a gap. Raise it if the currents are noisy",
-    )
 
 
 class InrushNetwork(NetworkElement):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..calculation import PHASOR_FRACTION, Arithmetic
+from ..calculation import PHASOR_FRACTION, Arithmetic, cycle_ago
 from ..fir import FirDesign
 from ..formats import Flags
 from ..harmonics import FIFTH, FUNDAMENTAL, SECOND
@@ -20,6 +20,8 @@ class Signals:
     voltage: NDArray
     difference: NDArray
     """Samples, on the HV side's phases, with no zero sequence."""
+    added: NDArray
+    """What they have gained since a cycle ago."""
     differential: NDArray
     """This and the rest are magnitudes of phasors."""
     restraint: NDArray
@@ -65,6 +67,7 @@ def measure(calc: Arithmetic, samples: NDArray, words: TransformerWords, filters
         currents=scaled[:, 3:],
         voltage=voltage,
         difference=difference,
+        added=difference - cycle_ago(difference, int(words.cycle)),
         differential=differential,
         restraint=calc.sum(high + low, 1),
         largest=differential.max(axis=1),

@@ -77,7 +77,8 @@ class TransformerWords:
     internal_wait: float = 0
 
     flux_restrains: float = 0
-    flux_overrides: float = 0
+    gapless_trips: float = 0
+    sudden_trips: float = 0
     """Each is 0 or 1."""
     span: float = 0
     """The samples that a derivative is taken over, up to LONGEST_SPAN."""
@@ -85,6 +86,12 @@ class TransformerWords:
     flat: float = 0
     flat_share: float = 0
     mismatch: float = 0
+    least_swing: float = 0
+    noise_flat: float = 0
+    noise_swing: float = 0
+    """What a cycle's sum of noise adds to each."""
+    trusted_voltage: float = 0
+    """A blown fuse leaves less in some phase."""
     least_voltage: float = 0
     backward_voltage: float = 0
     gap_share: float = 0

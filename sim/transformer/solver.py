@@ -72,7 +72,9 @@ class _Batch:
         driven = _times(self.weights.swapaxes(1, 2), admittance * self.emf)
         voltages = np.linalg.solve(self._admittances(slice(None), admittance), driven[..., None])[..., 0]
         currents, fluxes = admittance * (_times(self.weights, voltages) - self.emf), voltages[:, LIMBS] / derivative
-        return [(currents * back**n).real for n in (1, 2)], [(fluxes * back**n).real + residual_flux for n in (1, 2)]
+        return [np.real(currents * back**n) for n in (1, 2)], [
+            np.real(fluxes * back**n) + residual_flux for n in (1, 2)
+        ]
 
     def _switch(self, now: float) -> None:
         last, before = self.currents
@@ -86,7 +88,7 @@ class _Batch:
 
     def advance(self, now: float, swell: NDArray) -> tuple[NDArray, NDArray]:
         self._switch(now)
-        emf = (self.emf * (swell[:, None] * np.exp(1j * self.speed * now))).real
+        emf = np.real(self.emf * (swell[:, None] * np.exp(1j * self.speed * now)))
         remembered = self.inductance * (2 * self.currents[0] - self.currents[1] / 2) / self.step
         driven = self.conductance * (emf - remembered)
         voltages = _times(self.response, driven)
