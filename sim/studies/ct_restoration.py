@@ -54,14 +54,14 @@ def run(seed: int = SEED) -> Outcome:
             "On unseen systems the network at least halves the median phasor error of saturated cases.",
             f"Over {saturated.sum():,} cases: {listed(overall)}. It raises no alarm in "
             f"{(saturated & ~alarms[_NETWORK]).sum()}, and makes {worse.sum()} worse.",
-            overall[_NETWORK] <= overall[_NONE] / 2,
+            bool(overall[_NETWORK] <= overall[_NONE] / 2),
         ),
         Claim(
             OURS,
             "It leaves at least 99% of unsaturated currents exactly as they are.",
             f"False alarms in {unsaturated.sum():,} cases: {listed(false_alarms, 'd')}. In the {plain.sum()} of them "
             f"that are plain faults: {listed({name: (each & plain).sum() for name, each in alarms.items()}, 'd')}.",
-            false_alarms[_NETWORK] <= 0.01 * unsaturated.sum(),
+            false_alarms[_NETWORK] <= 0.01 * int(unsaturated.sum()),
         ),
         Claim(
             f"{SURVEY}, 5.3.1",
