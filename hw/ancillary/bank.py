@@ -32,9 +32,7 @@ NETWORKS = {
 
 def ancillary_bank(built: Collection[str]) -> Bank:
     networks = {
-        name: Network(block, use.FEATURES if isinstance(use.FEATURES, int) else len(use.FEATURES), use.LANES)
-        for name, (block, use) in NETWORKS.items()
-        if name in built
+        name: Network(block, use.FEATURES, use.LANES) for name, (block, use) in NETWORKS.items() if name in built
     }
     return Bank(ancillary_program(built), networks)
 

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from ..formats import ANCILLARY_ELEMENTS, LARGEST
 from ..harmonics import FIFTH, harmonic_filters
 from ..neural.ct_restoration import design_restoration, restoration_weights
 from ..neural.ct_words import RestorationWords
-from ..neural.high_impedance import FEATURES, design_high_impedance
+from ..neural.high_impedance import design_high_impedance, high_impedance_weights
 from ..neural.high_impedance_words import HighImpedanceWords
-from ..neural.weights import Weights, load_weights
+from ..neural.weights import Weights
 from ..scale import Scale
 from ..settings import Settings
 from . import words as named
@@ -43,9 +43,7 @@ class AncillaryDesign:
     overcurrent: tuple[OvercurrentStageWords, ...] = (OvercurrentStageWords(),) * named.OVERCURRENT_STAGES
     restoration: RestorationWords = field(default_factory=RestorationWords)
     restoration_weights: Weights | None = None
-    high_impedance: HighImpedanceWords = field(
-        default_factory=lambda: HighImpedanceWords(*[0] * len(fields(HighImpedanceWords)))
-    )
+    high_impedance: HighImpedanceWords = field(default_factory=HighImpedanceWords)
     high_impedance_weights: Weights | None = None
 
 
@@ -69,11 +67,7 @@ def design_ancillary(settings: Settings, time_constant_cycles: float) -> Ancilla
         restoration=design_restoration(settings, scale) if "ct_restoration" in chosen else off.restoration,
         restoration_weights=restoration_weights(settings),
         high_impedance=(design_high_impedance(settings, scale) if "high_impedance" in chosen else off.high_impedance),
-        high_impedance_weights=load_weights(
-            "high-impedance", settings.high_impedance.weights_file, features=FEATURES, samples_per_cycle=cycle
-        )
-        if "high_impedance" in chosen
-        else None,
+        high_impedance_weights=high_impedance_weights(settings),
     )
 
 
