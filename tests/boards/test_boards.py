@@ -3,16 +3,22 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+import tomlkit
 
 from mho.boards.building import BOARDS
 from mho.boards.pll import Ecp5Pll, Ice40Pll
 from mho.boards.startup import fit_startup
 from mho.boards.top import Top, pinout
+from mho.cli.build_choices import Choice, choose
 from mho.hw import Device, Meter, device_writes
+from mho.hw.device_settings import NOTE_WORDS, noted_settings
+from mho.hw.register_map import NOTES
 from mho.model import Parameters, load_settings
 from support import cases
+from support.ancillary import CLASSICAL
 
 EVERY_PIN = Parameters(elements=frozenset({"single_pole", "teleprotection"}))
+TRANSFORMER = {"rating_mva": 100, "vector_group": "YNd11", "lv_kv": 66, "lv_ct_a": 1000}
 
 
 def constraints(board, design):
@@ -91,6 +97,21 @@ def test_start_up_settings_that_are_too_long_are_refused_before_synthesis(mho):
     assert "Synthesising" not in outcome.err
 
 
+def test_a_build_gains_the_ancillary_elements_that_its_settings_use_and_warns_of_a_transformer(mho, capsys):
+    path, board = Path(cases.save_settings(frequency=CLASSICAL["frequency"], transformer=TRANSFORMER)), BOARDS["ulx3s"]
+    choice = choose("relay", board, core="fir", max_taps=128, elements=None, lanes=None, settings=path)
+    assert choice.parameters.elements == board.parameters.elements | {"measurements", "frequency"}
+    assert "the differential is a design of its own" in capsys.readouterr().err
+
+
+def test_a_note_holds_neither_a_path_nor_a_transformer(mho):
+    network = {"enabled": False, "weights_file": "mine.json"}
+    settings = load_settings(cases.save_settings(ct_restoration=network, transformer=TRANSFORMER))
+    note = [word for address, word in device_writes(settings) if 0 <= address - NOTES.base < NOTE_WORDS]
+    noted = noted_settings(note)
+    assert (noted.zone, noted.transformer, noted.ct_restoration.weights_file) == (settings.zone, None, None)
+
+
 @pytest.mark.parametrize(
     ("options", "said"),
     [
@@ -98,8 +119,25 @@ def test_start_up_settings_that_are_too_long_are_refused_before_synthesis(mho):
         ("--board ulx3s --asic cells.lib", "give either --board"),
         ("--board arty", "icebreaker, upduino, ulx3s, orangecrab"),
         ("--board ulx3s --design device --core walsh", "is for --design meter"),
+        ("--board upduino --elements frequency", "has an iCE40, whose multipliers and memory the zones use up"),
+        ("--board icebreaker --settings stages.toml", "stages.toml: the icebreaker has an iCE40"),
+        ("--board icebreaker --design transformer", "needs an ECP5"),
+        ("--board ulx3s --elements all --settings stages.toml", "the settings use measurements and overcurrent"),
+        ("--board ulx3s --design device --elements all,ancillary", "no room for ct_restoration and high_impedance"),
+        ("--board ulx3s --design device --settings arcs.toml", "arcs.toml: a device's recorder and settings leave"),
+        ("--board ulx3s --design device --settings quick.toml", "quick.toml: a device with ancillary elements needs"),
+        ("--board ulx3s --design transformer --lanes 2", "are for --design relay or device"),
+        ("--board ulx3s --design transformer --settings stages.toml", "stages.toml has no [transformer]"),
+        ("--board ulx3s --settings bank.toml", "add --design transformer"),
     ],
 )
-def test_bad_options_are_explained(mho, options, said):
+def test_bad_options_are_explained(mho, monkeypatch, options, said):
+    monkeypatch.delattr(Choice, "design")  # so that a refusal which is lost fails at once, and builds nothing
+    cases.save_settings("stages.toml", **CLASSICAL)
+    cases.save_settings("arcs.toml", high_impedance={})
+    quick = {"sampling": {"samples_per_cycle": 64}, "system": {"frequency_hz": 60}, "power_swing": {}}
+    quick["zone"] = [{"shape": "quadrilateral", "reach_percent": 80, "resistance_ohm": 25, "delay_ms": 0}] * 4
+    cases.save_settings("quick.toml", overcurrent=CLASSICAL["overcurrent"], **quick)
+    Path("bank.toml").write_text(tomlkit.dumps({"system": cases.TABLES["system"], "transformer": TRANSFORMER}))
     outcome = mho("build", *options.split())
     assert outcome.status == 2 and said in outcome.err
