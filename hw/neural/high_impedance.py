@@ -46,9 +46,11 @@ def _describe(p: Program, signals: Signals, words: SimpleNamespace) -> tuple[dic
     def relative(value: Word, doublings: int = 3) -> Word:
         return p.clip(p.sum(value * smallness, model.RELATIVE_SHIFT - doublings), -LARGEST, LARGEST)
 
+    def lagged(value: Word | int) -> Word:
+        return _followed(p, p.sum(is_lasting * value), words.smoothing_rate, is_settled)
+
     def smoothed(value: Word) -> Word:
-        held = p.clip(value, -model.LARGEST_UNREST, model.LARGEST_UNREST)
-        return _followed(p, p.sum(held * is_lasting), words.smoothing_rate, is_settled)
+        return p.sum(p.fraction(lagged(p.clip(value, -model.LARGEST_UNREST, model.LARGEST_UNREST)), age), 11)
 
     def stepped(phasor: Phasor) -> Phasor:
         return Phasor(*(p.sum(part - p.cycle_ago(part)) for part in phasor))
@@ -63,6 +65,7 @@ def _describe(p: Program, signals: Signals, words: SimpleNamespace) -> tuple[dic
     size = p.magnitude(change)
     is_changed = p.off_delay(p.holds(size - words.pickup), words.hold)
     is_lasting = p.on_delay(is_changed, words.hold)
+    age = lagged(model.LARGEST_UNREST)
 
     smallness = p.quotient(model.FLOOR, size + model.FLOOR)
     way = Phasor(*(p.fraction(part, size) for part in change))
@@ -81,6 +84,7 @@ def _describe(p: Program, signals: Signals, words: SimpleNamespace) -> tuple[dic
         "third_im": third.im,
         "third": p.smaller(p.magnitude(third), LARGEST),
         "growth": relative(p.sum(dot(step, way), FRACTION_BITS)),
+        "age": age,
         "unrest_along": along,
         "unrest_across": across,
         "lengthwise": p.sum(p.fraction(along - across, along + across), 10),

@@ -18,7 +18,7 @@ from .high_impedance_words import GAIN_FRACTION, PER_UNIT, RATE_FRACTION, HighIm
 from .weights import ONE
 
 FEATURES = (
-    *("size", "smallness", "load", "phase_re", "phase_im", "third_re", "third_im", "third", "growth"),
+    *("size", "smallness", "load", "phase_re", "phase_im", "third_re", "third_im", "third", "growth", "age"),
     *("unrest_along", "unrest_across", "lengthwise", "roughness", "asymmetry"),
 )
 LARGEST_CURRENT = 8 * PER_UNIT
@@ -71,15 +71,20 @@ def describe(calc: Arithmetic, signals: Signals, words: HighImpedanceWords, cycl
         values = _turned_back(calc, phasors, turn) * smallness[:, None]
         return np.clip(calc.sum(values, RELATIVE_SHIFT - doublings), -LARGEST, LARGEST)
 
-    def smoothed(values: NDArray) -> NDArray:
+    def lagged(values: NDArray) -> NDArray:
         held = np.clip(values, -LARGEST_UNREST, LARGEST_UNREST) * is_lasting[:, None]
         return residual.followed(held, words.smoothing_rate, LARGEST)
+
+    def smoothed(values: NDArray) -> NDArray:
+        """A mean from the first, however little of the lag has filled."""
+        return calc.sum(calc.fraction(lagged(values), age), 11)
 
     residual = Residual(calc, signals, words)
     change, third = residual.changes()
     size = calc.magnitude(change)
     is_changed = off_delay(size >= words.pickup, int(words.hold))
     is_lasting = on_delay(is_changed, int(words.hold))  # the first step of any event would swamp a slight unrest
+    age = lagged(np.full_like(size[:, None], LARGEST_UNREST))
 
     smallness, way = calc.fraction(FLOOR, size + FLOOR), calc.fraction(change, size[:, None])
     phase = _cubed(calc, way)  # three times the angle is the same whichever phase arcs
@@ -96,6 +101,7 @@ def describe(calc: Arithmetic, signals: Signals, words: HighImpedanceWords, cycl
         third,
         calc.magnitude(third),
         relative(step, way)[:, 0],
+        age,
         along,
         across,
         calc.sum(calc.fraction(along - across, along + across), 10),

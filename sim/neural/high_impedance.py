@@ -29,7 +29,7 @@ from .fitting import Examples, Plan, fit
 from .high_impedance_events import ARCS, KINDS, Draw, draw_event
 from .labels import Labelled
 
-DEFAULT_CASES = 4800
+DEFAULT_CASES = 3600
 LABELS = ("fault", "other")
 _DELAYS, _HIDDEN = 5, (12, 8)
 _EXAMPLES_PER_CYCLE = 2
@@ -96,8 +96,8 @@ def _simulated_case(settings: Settings, kind: str, draw: Draw) -> Case:
     scenario, start_s = draw_event(kind, system, draw)
     (run,) = _runs(simulate(scenario), settings)
     # The instrument transformers' ratios are a little off, and the converter has offsets and noise of its own.
-    gains, offsets = (np.array([draw.within(-most, most) for _ in CHANNELS]) for most in (0.015, 3))
-    noise = draw.random.normal(offsets, draw.within(0.1, 0.5), run.values.shape)
+    gains, offsets = (np.array([draw.around(-most, most) for _ in CHANNELS]) for most in (0.015, 3))
+    noise = draw.random.normal(offsets, draw.around(0.1, 0.5), run.values.shape)
     counts, _ = convert(run.values * (1 + gains) / Scale.of(settings).per_channel(len(CHANNELS)) + noise, 1)
     return Case(kind, settings, counts, int(np.searchsorted(run.time_s, start_s)) if kind in ARCS else None)
 

@@ -1,8 +1,8 @@
 """Seeded arcs, and the events that look like them, on feeders and lines that are drawn at random.
 
 Every range is cut into seven bands. Training draws from four, and unseen systems from the lowest, the middle and the
-highest. So no parameter of an unseen case has a value that training could have had. Where a range is logarithmic,
-training also has one more band beyond each of its ends.
+highest. So no parameter of an unseen case has a value that training could have had. For most of those that shape
+the currents, training also has one more band beyond each end.
 """
 
 import math
@@ -48,6 +48,13 @@ class Draw:
     def within(self, low: float, high: float) -> float:
         return low + (high - low) * self._share(*self._bands)
 
+    def around(self, low: float, high: float) -> float:
+        """As `within`, with the bands beyond. The lower of those stops at zero, if the range is above it."""
+        share = self._share(*self._bands, *self._beyond)
+        if share < 0 <= low < (high - low) / _BANDS:
+            return low * (1 + share * _BANDS)
+        return low + (high - low) * share
+
     def scaled(self, low: float, high: float) -> float:
         return low * (high / low) ** self._share(*self._bands, *self._beyond)
 
@@ -80,7 +87,7 @@ class _Plan:
         flow_deg = math.degrees(draw.within(-0.6, 0.6) * (self._line_pu + self._local_pu + self._remote_pu))
         most_percent = {3: 1.5, 5: 5, 7: 3}
         self.tables: Tables = {
-            "system": system.model_dump() | {"off_nominal_hz": draw.within(-0.5, 0.5)},
+            "system": system.model_dump() | {"off_nominal_hz": draw.around(-0.5, 0.5)},
             "line": self._line(2 * math.pi * system.frequency_hz),
             "record": {
                 "duration_s": _DURATION_S,
@@ -89,9 +96,9 @@ class _Plan:
             },
             "local": self._source(self._local_pu),
             "remote": self._source(self._remote_pu) | {"connected": has_two_sources, "angle_deg": flow_deg},
-            "load": [self._load(draw.within(0.05, 0.8)), self._load(draw.scaled(0.003, 0.15), draw.one_of(*"ABC"))],
+            "load": [self._load(draw.around(0.05, 0.8)), self._load(draw.scaled(0.003, 0.15), draw.one_of(*"ABC"))],
             "noise": {"percent": draw.scaled(0.05, 0.6), "seed": int(draw.random.integers(1 << 31))},
-            "harmonic": [{"order": order, "percent": draw.within(0, most)} for order, most in most_percent.items()],
+            "harmonic": [{"order": order, "percent": draw.around(0, most)} for order, most in most_percent.items()],
         }
 
     def _line(self, omega: float) -> Tables:
@@ -115,7 +122,7 @@ class _Plan:
         }
 
     def _load(self, pu: float, phases: str = "ABC", **times: float) -> Tables:
-        mva, angle = pu * self._mva * len(phases) / 3, math.radians(self._draw.within(0, 45))
+        mva, angle = pu * self._mva * len(phases) / 3, math.radians(self._draw.around(0, 45))
         return {"mw": mva * math.cos(angle), "mvar": mva * math.sin(angle), "phases": phases, **times}
 
     def _diodes(self, position: float, volts: float) -> Tables:
@@ -138,7 +145,7 @@ class _Plan:
 
     def arc(self) -> Tables:
         draw = self._draw
-        position, volts = draw.within(0.02, 1), draw.within(0.03, 0.6)
+        position, volts = draw.within(0.02, 1), draw.around(0.03, 0.6)
         return {
             "arc": self._diodes(position, volts)
             | {
@@ -146,7 +153,7 @@ class _Plan:
                 draw.one_of("positive_percent", "negative_percent"): 100 * volts * draw.within(0.7, 1),
                 "variation_percent": draw.scaled(3, 30),
                 "buildup_ms": draw.scaled(10, 200) * draw.chance(0.6),
-                "extinct_percent": draw.within(3, 30) * draw.chance(0.4),
+                "extinct_percent": draw.around(3, 30) * draw.chance(0.4),
                 "extinct_cycles": draw.within(0.5, 3),
                 "seed": int(draw.random.integers(1 << 31)),
             }
@@ -156,7 +163,7 @@ class _Plan:
         return {"arc": {key: value for key, value in self.arc()["arc"].items() if key != "position_percent"} | _BEHIND}
 
     def rectifier(self) -> Tables:
-        return {"arc": self._diodes(1, self._draw.within(0.3, 0.85)) | {"on": "remote-bus", "variation_percent": 0}}
+        return {"arc": self._diodes(1, self._draw.around(0.3, 0.85)) | {"on": "remote-bus", "variation_percent": 0}}
 
     def capacitor_bank(self) -> Tables:
         draw = self._draw

@@ -21,6 +21,7 @@ TITLES = {
     "backup": "Inverse times, directions and the frequency's accuracy",
     "wave-tables": "The travelling-wave element on Vázquez's Tables II and III",
     "wave-limits": "Where the travelling-wave element fails",
+    "high-impedance": "The high-impedance fault detector beside two classical methods",
     "ct-restoration": "A saturated CT's current, restored by a network and by least squares",
 }
 
