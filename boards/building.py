@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..hw.device import Device
+from ..hw.relay import Relay
 from ..hw.toolchain import require, run_tool
 from ..model.errors import InputError, ToolError
 from .board import Board
@@ -59,8 +60,11 @@ def build(board: Board, design: Design, folder: Path) -> Build:
     log.info("Placing and routing with nextpnr.")
     # The placement alone moves the speed by several per cent, so a near miss is tried again.
     fmax_mhz, utilisation = 0.0, {}
+    more = family.place_device * is_device + family.place_ancillary * bool(
+        isinstance(design, Relay) and design.ancillary
+    )
     for seed in _SEEDS:
-        fmax_mhz, utilisation = _place(board, mhz, folder, seed, family.place_device if is_device else ())
+        fmax_mhz, utilisation = _place(board, mhz, folder, seed, more)
         if not _NEAR_MISS * mhz < fmax_mhz < mhz:
             break
 

@@ -19,6 +19,8 @@ class Family:
     """The place-and-route command, less the device."""
     place_device: tuple[str, ...]
     """More options, for a whole device."""
+    place_ancillary: tuple[str, ...]
+    """And for a relay with ancillary elements."""
     pack: tuple[str, ...]
     """The command that makes the bitstream, less that file's name."""
     suffix: str
@@ -44,6 +46,7 @@ ICE40 = Family(
     single_port_setup='delete t:$meminit_v2 r:MEMID=*_single_port %i; setattr -set ram_style "huge" m:*_single_port',
     place=("nextpnr-ice40", "--pcf", "top.pcf", "--asc", "top.asc"),
     place_device=("--placer", "static"),  # on a part so full, the usual placer's wires are a third longer
+    place_ancillary=(),
     pack=("icepack", "top.asc"),
     suffix=".bin",
     preamble=bytes.fromhex("7eaa997e"),
@@ -61,6 +64,7 @@ ECP5 = Family(
     synthesis_start="",
     place=("nextpnr-ecp5", "--lpf", "top.lpf", "--textcfg", "top.config"),
     place_device=(),
+    place_ancillary=("--placer", "static"),  # the usual placer leaves registers far from their multipliers
     pack=("ecppack", "--compress", "top.config"),
     suffix=".bit",
     preamble=bytes.fromhex("ffffbdb3"),

@@ -40,8 +40,9 @@ def replay_on(host: Host, record: Record, settings: Settings, *, interrupt: bool
     found, expected = np.hstack(found), np.hstack(expected)
     differs, trips = np.flatnonzero((found != expected).any(axis=0)), summary_field(found[0], "trip")
     first, tripped = differs[:1].tolist(), np.flatnonzero(trips)[:1].tolist()
-    others = next(((row, names) for row, names in enumerate(stages_tripped) if names), None)
-    ancillary = others and {"stages": others[1], "time_s": float(time_s[others[0]])}
+    # The board gives only a checksum of its findings, so the names are the model's, for as long as the two agree.
+    agreed = zip(stages_tripped[: min(first, default=None)], time_s.tolist(), strict=False)
+    ancillary = next(({"stages": names, "time_s": at_s} for names, at_s in agreed if names), None)
     return {
         "samples": len(time_s),
         "mismatches": len(differs),
@@ -50,12 +51,7 @@ def replay_on(host: Host, record: Record, settings: Settings, *, interrupt: bool
             ({"zone": int(trips[row] & -trips[row]).bit_length(), "time_s": float(time_s[row])} for row in tripped),
             None,
         ),
-        # The board gives only a checksum of its findings, so the names are the model's, while the two agree.
-        **(
-            {"ancillary_trip": None if others and first and first[0] <= others[0] else ancillary}
-            if stages_tripped
-            else {}
-        ),
+        **({"ancillary_trip": ancillary} if stages_tripped else {}),
         "warnings": warnings,
     }
 

@@ -54,6 +54,13 @@ def test_the_upduino_keeps_its_flash_off_the_uart():
     assert not [port for port in pins if port.startswith(("adc", "scheme"))]
 
 
+def test_the_differential_trips_on_the_relays_pin():
+    board = BOARDS["ulx3s"]
+    choice = choose("transformer", board, core="fir", max_taps=128, elements=None, lanes=None, settings=None)
+    pins = constraints(board, choice.design())
+    assert pins["outputs[0]"] == "B11" and not [port for port in pins if port.startswith(("adc", "scheme"))]
+
+
 def test_the_pin_table_is_that_of_the_board_files():
     page = (Path(__file__).parents[2] / "docs/boards.md").read_text(encoding="utf-8")
     design = Device(EVERY_PIN)

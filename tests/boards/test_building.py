@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 from mho.boards import building
+from mho.hw import Relay
+from mho.model.formats import ANCILLARY_ELEMENTS, BASIC_ELEMENTS, Parameters
 from support import cases
 
 pytestmark = pytest.mark.slow
@@ -76,6 +78,17 @@ def test_two_builds_give_the_same_bitstream(tmp_path):
         assert done.returncode == 0 and b"jumper" in done.stderr and b"never used" not in done.stderr
         bitstreams.append((folder / "build/meter-upduino.bin").read_bytes())
     assert bitstreams[0] == bitstreams[1] and ICE40_PREAMBLE in bitstreams[0][:200]
+
+
+def test_every_ancillary_element_meets_timing_on_an_ecp5(tmp_path):
+    """Beside the basic distance elements, which take half the time of all."""
+    relay = Relay(Parameters(elements=BASIC_ELEMENTS | set(ANCILLARY_ELEMENTS)))
+    result = building.build(building.BOARDS["ulx3s"], relay, tmp_path)
+    used = {kind: each["used"] for kind, each in result.resources.items()}
+    assert result.fmax_mhz >= 100 and ECP5_PREAMBLE in result.bitstream[:200]
+    assert used["dsp"] == 8 + 7 and used["ram"] <= 54, (
+        "with every distance element and three lanes it needs 2 more, of 56"
+    )
 
 
 def test_the_wave_element_meets_timing_on_an_ecp5(mho):
