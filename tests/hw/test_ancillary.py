@@ -33,7 +33,7 @@ def raised(record, chosen):
 
 
 def test_a_fault_ahead_with_saturated_cts():
-    record = fault_record(position=0.02, source_ratio=0.2, ct={"knee_pu": 15}, duration_s=0.2)
+    record = fault_record(position=0.02, source_ratio=0.2, ct={"knee_pu": 8}, duration_s=0.2)
     found = raised(record, settings(**CLASSICAL, **NETWORKS))
     assert {"ia_ct_saturated", *(f"overcurrent_{number}_trip" for number in (1, 2, 3, 4))} <= found
     assert not {"overcurrent_5_pickup", "overcurrent_6_pickup"} & found
