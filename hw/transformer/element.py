@@ -43,9 +43,10 @@ class TransformerRelay(Pipeline):
 
 
 def transformer_writes(settings: MeterSettings | TransformerDesign) -> list[Write]:
-    """The last one starts it."""
+    """The first stops it, and the last starts it."""
     design = settings if isinstance(settings, TransformerDesign) else design_transformer(settings)
     return [
+        *register_map.CONTROL.writes(0),
         *bank_writes(design.filters, int(design.words.cycle)),
         *word_writes(register_map.TRANSFORMER, design.words),
         *network_writes(register_map.INRUSH_NETWORK, design.weights),

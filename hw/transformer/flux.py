@@ -6,7 +6,7 @@ from types import SimpleNamespace
 from ...model.calculation import FRACTION_BITS
 from ...model.transformer.words import LONGEST_SPAN, SHARE_BITS, UNIT_BITS, WHOLE
 from ..program import Program, Word
-from .signals import Signals, length
+from .signals import Signals, length, peak
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,6 @@ class Shape:
     rise: Word
     bend: Word
     swing: Word
-    drive: Word
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,6 @@ def shape_of(p: Program, signals: Signals, words: SimpleNamespace) -> Shape:
         rise=along(first),
         bend=along(second),
         swing=length(p, first + second),
-        drive=along(signals.voltage),
     )
 
 
@@ -64,12 +62,11 @@ def count_low_slopes(p: Program, signals: Signals, shape: Shape, words: SimpleNa
     last_noise = p.state()
     noise = p.choose(is_active, last_noise.value, p.cycle_ago(p.cycle_sum(signals.peak_added * signals.measuring)))
     p.keep(last_noise, noise)
-    first_gap = _first_gap(p, signals, shape, mismatch, noise, words)
-    later_gap = p.holds(signals.largest * words.later_share - (shape.swing - words.flat) * WHOLE)
+    plain_gap, due_gap, later_gap = _gaps(p, signals, shape, mismatch, noise, words)
 
     is_large = p.holds(signals.largest - words.pickup)
     last_count, was_stale = p.state(), p.state()
-    gap = p.choose(was_stale.value, later_gap, p.on_delay(first_gap, words.confirm))
+    gap = p.choose(was_stale.value, later_gap, p.choose(p.holds(last_count.value - words.gap_due), due_gap, plain_gap))
     down, up = p.larger(last_count.value - words.count_down, 0), p.smaller(last_count.value + 1, words.count_most)
     count = p.sum(is_active * p.choose(gap, down, up))
     is_stale = p.any(
@@ -83,26 +80,26 @@ def count_low_slopes(p: Program, signals: Signals, shape: Shape, words: SimpleNa
     return Count(p.on_delay(is_active, words.count_needed), p.all(is_active, gap), count, p.no(is_stale))
 
 
-def _first_gap(p: Program, signals: Signals, shape: Shape, mismatch: Word, noise: Word, words: SimpleNamespace) -> Word:
-    voltage = p.larger(length(p, signals.voltage), words.least_voltage)
+def _gaps(
+    p: Program, signals: Signals, shape: Shape, mismatch: Word, noise: Word, words: SimpleNamespace
+) -> tuple[Word, Word, Word]:
+    voltage = p.larger(signals.voltage_size, words.least_voltage)
     steepest = p.sum(p.sum(signals.largest * words.flat_share, SHARE_BITS) * voltage, UNIT_BITS)
     flat = p.sum(steepest + mismatch + p.larger(p.sum(noise * words.noise_flat, SHARE_BITS), words.flat))
     is_tail = p.all(
         1 - p.holds(shape.forward),
         p.holds(flat + shape.size - shape.speed),
         p.holds(shape.rise + flat),
-        p.holds(3 * flat - shape.bend),
+        p.holds(4 * flat - shape.bend),
     )
     is_faint = p.holds(words.least_swing + p.sum(noise * words.noise_swing, SHARE_BITS) - shape.swing)
-    is_trusted = p.all(
-        p.holds(p.cycle_sum(shape.drive * p.holds(shape.rise - flat))),
-        p.holds(p.smaller(*signals.volts) - words.trusted_voltage),
-    )
-    return p.all(
-        p.any(p.holds(flat - shape.speed), is_tail, is_faint),
-        p.holds(signals.largest * words.gap_share - (shape.size - flat) * WHOLE),
-        p.any(p.holds(shape.drive + words.backward_voltage), 1 - is_trusted),
-    )
+    is_small = p.holds(signals.largest * words.gap_share - (shape.size - flat) * WHOLE)
+    is_slow = p.holds(flat - shape.speed)
+    is_empty, is_level = p.any(is_faint, is_slow * p.holds(flat - 2 * shape.size)), p.any(is_faint, is_tail, is_slow)
+    is_nil = p.on_delay(p.holds(2 * (flat - mismatch) - 3 * shape.size), words.span)
+    plain, due = (p.on_delay(flag * is_small, words.confirm) for flag in (is_empty, is_level))
+    later = p.holds(signals.largest * words.later_share - (shape.swing - words.flat) * WHOLE)
+    return plain, p.any(due, is_nil), p.any(later, is_nil)
 
 
 def slope_is_negative(p: Program, signals: Signals, words: SimpleNamespace) -> Word:
@@ -113,9 +110,13 @@ def slope_is_negative(p: Program, signals: Signals, words: SimpleNamespace) -> W
         1 - p.holds(signals.largest - words.pickup),
     )
     is_armed = p.off_delay(p.on_delay(was_sound, words.cycle), words.half_cycle)
+    fluxes = [p.cycle_sum(voltage) for voltage in signals.voltage]
     products = [
-        current * p.sum(p.cycle_sum(voltage) + p.sum(current * words.falling_flux, SHARE_BITS))
-        for current, voltage in zip(signals.added, signals.voltage, strict=True)
+        added * p.sum(flux + p.sum(added * words.stiffest_source, SHARE_BITS))
+        for added, flux in zip(signals.added, fluxes, strict=True)
     ]
     is_negative = p.all(1 - p.holds(p.added(products)), p.holds(signals.peak_added - words.sudden))
-    return p.off_delay(p.all(is_armed, p.on_delay(is_negative, words.span)), words.cycle)
+    is_explained = p.holds(p.larger(signals.peak_added, words.sudden) * words.weakest_source - peak(p, fluxes) * WHOLE)
+    is_no_higher = p.holds(p.cycle_ago(signals.voltage_size) * words.risen - signals.voltage_size * WHOLE)
+    is_doubted = p.off_delay(1 - p.all(is_explained, is_no_higher), words.cycle)
+    return p.off_delay(p.all(is_armed, 1 - is_doubted, p.on_delay(is_negative, words.span)), words.cycle)

@@ -22,6 +22,7 @@ class Signals:
     peak_difference: Word
     added: list[Word]
     peak_added: Word
+    voltage_size: Word
     differential: list[Word]
     restraint: list[Word]
     largest: Word
@@ -74,6 +75,7 @@ def measure(p: Program, words: SimpleNamespace) -> Signals:
         measuring=p.on_delay(1, words.settle),
         currents=scaled["hv"] + scaled["lv"],
         voltage=matched["voltage"],
+        voltage_size=length(p, matched["voltage"]),
         difference=difference,
         peak_difference=peak(p, difference),
         added=added,

@@ -30,8 +30,6 @@ class Shape:
     """Its first and second derivatives in that direction."""
     swing: NDArray
     """The size of both derivatives together, which is steady for a sinusoid."""
-    drive: NDArray
-    """The voltage in that direction."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +59,6 @@ def shape_of(calc: Arithmetic, signals: Signals, words: TransformerWords) -> Sha
         rise=along(first),
         bend=along(second),
         swing=length(calc, np.hstack([first, second])),
-        drive=along(signals.voltage),
     )
 
 
@@ -73,42 +70,48 @@ def count_low_slopes(calc: Arithmetic, signals: Signals, shape: Shape, words: Tr
     # The noise is what did not repeat, in the last cycle but one before the current began.
     unrepeated = cycle_ago(cycle_sum(np.abs(signals.added).max(axis=1) * signals.measuring, cycle), cycle)
     noise = unrepeated[np.maximum.accumulate(np.arange(len(stirs)) * ~is_active)]
-    first_gap = _first_gap(calc, signals, shape, mismatch, noise, words)
-    # Later a CT has lost the pulses' offset, and only the lack of a sinusoid is left to go by.
-    later_gap = (shape.swing - words.flat) * WHOLE <= signals.largest * words.later_share
+    plain_gap, due_gap, later_gap = _gaps(calc, signals, shape, mismatch, noise, words)
 
     is_large = signals.largest >= words.pickup
     began_unseen = is_large & signals.measuring & ~previous(signals.measuring)
-    flags = (is_active, on_delay(first_gap, int(words.confirm)), later_gap, is_large, began_unseen)
+    flags = (is_active, plain_gap, due_gap, later_gap, is_large, began_unseen)
     count, is_stale, rows = 0, False, []
-    for active, first, later, large, unseen in zip(*(each.tolist() for each in flags), strict=True):
-        gap = later if is_stale else first
+    for active, plain, due, later, large, unseen in zip(*(each.tolist() for each in flags), strict=True):
+        gap = later if is_stale else due if count >= words.gap_due else plain
         count = active * (max(count - words.count_down, 0) if gap else min(count + 1, words.count_most))
         is_stale = unseen or (gap and large) or count >= words.count_most or (is_stale and active)
         rows.append((gap, count, is_stale))
     gaps, counts, stale = np.array(rows, dtype=np.int64).T
-    return Count(on_delay(is_active, int(words.count_needed)), is_active & (gaps != 0), counts, stale == 0)
+    has_lasted = on_delay(is_active, int(words.count_needed))
+    return Count(has_lasted, is_active & (gaps != 0), counts, stale == 0)
 
 
-def _first_gap(
+def _gaps(
     calc: Arithmetic, signals: Signals, shape: Shape, mismatch: NDArray, noise: NDArray, words: TransformerWords
-) -> Flags:
-    voltage = np.maximum(length(calc, signals.voltage), words.least_voltage)
+) -> tuple[Flags, Flags, Flags]:
+    """What is a first gap at any time, what is one only when it is due, and what is a later one.
+
+    The core is unsaturated just before the pulse begins again, a cycle after it first did. A CT that a fault has
+    saturated gives little too, but it has recovered by then.
+    """
+    voltage = np.maximum(signals.voltage_size, words.least_voltage)
     steepest = calc.sum(calc.sum(signals.largest * words.flat_share, SHARE_BITS) * voltage, UNIT_BITS)
     flat = steepest + mismatch + np.maximum(calc.sum(noise * words.noise_flat, SHARE_BITS), words.flat)
     # A CT that the pulse has saturated leaves a reversed current in the gap, which dies away ever more slowly.
     is_tail = (
-        (shape.forward < 0) & (shape.speed <= flat + shape.size) & (shape.rise >= -flat) & (shape.bend <= 3 * flat)
+        (shape.forward < 0) & (shape.speed <= flat + shape.size) & (shape.rise >= -flat) & (shape.bend <= 4 * flat)
     )
     # A cable's charging current fills the gap too, but with less than would pick up.
     is_faint = shape.swing <= words.least_swing + calc.sum(noise * words.noise_swing, SHARE_BITS)
     is_small = (shape.size - flat) * WHOLE <= signals.largest * words.gap_share
-    # Current rises with the voltage. If it has not, or a phase has none, the VTs are not to be believed.
-    is_trusted = cycle_sum(shape.drive * (shape.rise >= flat), int(words.cycle)) >= 0
-    is_trusted &= signals.volts.min(axis=1) >= words.trusted_voltage
-    # A CT that a fault has saturated gives nothing either, but only while the flux is on its way back.
-    is_on_its_way_back = is_trusted & (shape.drive < -words.backward_voltage)
-    return ((shape.speed <= flat) | is_tail | is_faint) & is_small & ~is_on_its_way_back
+    is_empty = is_faint | (np.maximum(shape.speed, 2 * shape.size) <= flat)
+    is_level = is_faint | is_tail | (shape.speed <= flat)
+    # The narrowest gaps are over before a derivative has settled.
+    is_nil = on_delay(3 * shape.size <= 2 * (flat - mismatch), int(words.span))
+    plain, due = (on_delay(flags & is_small, int(words.confirm)) for flags in (is_empty, is_level))
+    # Later a CT has lost the pulses' offset, and only the lack of a sinusoid is left to go by.
+    later = (shape.swing - words.flat) * WHOLE <= signals.largest * words.later_share
+    return plain, due | is_nil, later | is_nil
 
 
 def slope_is_negative(calc: Arithmetic, signals: Signals, words: TransformerWords) -> Flags:
@@ -120,6 +123,12 @@ def slope_is_negative(calc: Arithmetic, signals: Signals, words: TransformerWord
     was_sound = (signals.volts.min(axis=1) >= words.healthy_voltage) & (signals.through >= words.least_load)
     was_sound &= signals.measuring & (signals.largest < words.pickup)
     is_armed = off_delay(on_delay(was_sound, cycle), int(words.half_cycle))
-    opposed = cycle_sum(signals.voltage, cycle) + calc.sum(added * words.falling_flux, SHARE_BITS)
-    is_negative = ((added * opposed).sum(axis=1) < 0) & (np.abs(added).max(axis=1) >= words.sudden)
-    return off_delay(is_armed & on_delay(is_negative, int(words.span)), cycle)
+    flux = cycle_sum(signals.voltage, cycle)
+    is_negative = (added * (flux + calc.sum(added * words.stiffest_source, SHARE_BITS))).sum(axis=1) < 0
+    peak = np.abs(added).max(axis=1)
+    # A fuse that blows moves the flux more than the current could, behind any source.
+    is_unexplained = np.abs(flux).max(axis=1) * WHOLE > np.maximum(peak, words.sudden) * words.weakest_source
+    # Over-excitation shows in the voltage's size, however the VTs are wired.
+    has_risen = signals.voltage_size * WHOLE > cycle_ago(signals.voltage_size, cycle) * words.risen
+    is_armed &= ~off_delay(is_unexplained | has_risen, cycle)
+    return off_delay(is_armed & on_delay(is_negative & (peak >= words.sudden), int(words.span)), cycle)

@@ -22,6 +22,8 @@ class Signals:
     """Samples, on the HV side's phases, with no zero sequence."""
     added: NDArray
     """What they have gained since a cycle ago."""
+    voltage_size: NDArray
+    """The length of the three voltage samples."""
     differential: NDArray
     """This and the rest are magnitudes of phasors."""
     restraint: NDArray
@@ -66,6 +68,7 @@ def measure(calc: Arithmetic, samples: NDArray, words: TransformerWords, filters
         measuring=np.arange(len(samples)) >= words.settle,
         currents=scaled[:, 3:],
         voltage=voltage,
+        voltage_size=length(calc, voltage),
         difference=difference,
         added=difference - cycle_ago(difference, int(words.cycle)),
         differential=differential,

@@ -90,21 +90,21 @@ class TransformerWords:
     noise_flat: float = 0
     noise_swing: float = 0
     """What a cycle's sum of noise adds to each."""
-    trusted_voltage: float = 0
-    """A blown fuse leaves less in some phase."""
     least_voltage: float = 0
-    backward_voltage: float = 0
     gap_share: float = 0
     later_share: float = 0
     stirring: float = 0
+    gap_due: float = 0
     count_down: float = 0
     count_needed: float = 0
     count_most: float = 0
     healthy_voltage: float = 0
     least_load: float = 0
     sudden: float = 0
-    falling_flux: float = 0
-    """The cycle's sum of voltage that a per unit of sudden current must oppose."""
+    risen: float = 0
+    stiffest_source: float = 0
+    weakest_source: float = 0
+    """Inductances, as the cycle's sum of voltage that a per unit of current takes away."""
 
     network_on: float = 0
     network_restrains: float = 0

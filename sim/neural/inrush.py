@@ -23,9 +23,9 @@ from ..transformer.trials import TIME_ALLOWED_CYCLES, Trial, simulated_trials, t
 from .fitting import Examples, Plan, fit
 from .labels import Labelled
 
-DEFAULT_CASES = 4000
+DEFAULT_CASES = 4800
 LABELS = ("inrush", "fault")
-TRAINING_FLEET = Fleet(
+_USUAL = Fleet(
     rating_mva=(25, 200),
     impedance_percent=(10, 16),
     x_over_r=(20, 50),
@@ -34,6 +34,19 @@ TRAINING_FLEET = Fleet(
     source_ratio=(10, 60),
     ct_knee_pu=(12, 30),
 )
+_STIFF_END = replace(
+    _USUAL,
+    impedance_percent=(10, 12),
+    knee_pu=(1.15, 1.18),
+    air_core_ratio=(1.8, 2),
+    source_ratio=(30, 60),
+    ct_knee_pu=(12, 15),
+    remanence_percent=(40, 90),
+)
+"""Of those ranges. CTs saturate soonest there, and the two kinds are most alike."""
+_WEAK_CTS = replace(_STIFF_END, knee_pu=(1.08, 1.095), ct_knee_pu=(6, 7.9), remanence_percent=(0, 70))
+"""These saturate within the first pulse."""
+FLEETS = (_USUAL, _STIFF_END, _WEAK_CTS)
 KINDS: tuple[Kind, ...] = (
     *("inrush", "energising onto a fault", "worst inrush", "terminal fault"),
     *("inrush", "energising onto a fault", "worst inrush", "winding fault"),
@@ -74,9 +87,9 @@ def training_settings(path: Path | None) -> MeterSettings:
     return settings
 
 
-def simulated_cases(settings: MeterSettings, seed: int, count: int, fleet: Fleet = TRAINING_FLEET) -> list[Case]:
+def simulated_cases(settings: MeterSettings, seed: int, count: int, fleets: tuple[Fleet, ...] = FLEETS) -> list[Case]:
     """Varied transformers behind these settings' front end. Inrush too small to pick up is left out."""
-    drawn = random_cases(seed, count, KINDS, fleet)
+    drawn = random_cases(seed, count, KINDS, fleets)
     trials = simulated_trials([each.scenario for each in drawn], settings)
     cases = [_case(trial, is_fault=each.is_fault) for trial, each in zip(trials, drawn, strict=True)]
     return [case for case in cases if case.judged.any()]
@@ -109,7 +122,7 @@ def train(settings: MeterSettings, cases: list[Case], seed: int) -> Weights:
         inputs.append(scaled_inputs(delay_windows(case.features, delays, stride)[rows, 0], case.gain[rows, 0]))
     which = np.repeat(np.arange(len(cases)), [len(each) for each in inputs])
     targets = np.array([not case.is_fault for case in cases])[which]
-    plan = Plan("inrush", FEATURE_NAMES, delays, stride, hidden=(20, 12), penalty=1e-3)
+    plan = Plan("inrush", FEATURE_NAMES, delays, stride, hidden=(17, 12), penalty=0.05)
     return fit(plan, Examples(np.concatenate(inputs), targets.astype(np.int8), which), cycle, seed)
 
 

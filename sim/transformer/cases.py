@@ -35,6 +35,8 @@ class Fleet:
     source_ratio: Span = (5, 100)
     """The short-circuit power over the rating."""
     ct_knee_pu: Span = (10, 40)
+    remanence_percent: Span = (0, 70)
+    """Of either sign."""
 
 
 @dataclass(frozen=True)
@@ -48,13 +50,14 @@ class Case:
 
 
 def random_cases(
-    seed: int, count: int, kinds: tuple[Kind, ...] = FAULTS + HEALTHY, fleet: Fleet | None = None
+    seed: int, count: int, kinds: tuple[Kind, ...] = FAULTS + HEALTHY, fleets: tuple[Fleet, ...] = (Fleet(),)
 ) -> list[Case]:
-    """The kinds take turns."""
-    return [
-        _Draw(np.random.default_rng([seed, index]), fleet or Fleet()).case(kinds[index % len(kinds)])
-        for index in range(count)
-    ]
+    """The kinds take turns, and so do the fleets, a round of kinds at a time."""
+    cases = []
+    for index in range(count):
+        turn, place = divmod(index, len(kinds))
+        cases.append(_Draw(np.random.default_rng([seed, index]), fleets[turn % len(fleets)]).case(kinds[place]))
+    return cases
 
 
 class _Draw:
@@ -104,7 +107,7 @@ class _Draw:
             **{
                 f"{side}_ct": {
                     "knee_pu": self.spread(*fleet.ct_knee_pu),
-                    "remanence_percent": self.even(-70, 70),
+                    "remanence_percent": self.pick(1, -1) * self.even(*fleet.remanence_percent),
                     "knee": self.pick("sharp", "rounded"),
                 }
                 for side in self.kv
@@ -148,7 +151,7 @@ class _Draw:
         return Case(kind, TransformerScenario.model_validate(tables))
 
     def _energise(self, *, is_worst: bool) -> None:
-        """The worst closes at the instant that drives a high residual flux furthest into saturation."""
+        """The worst has a high residual flux, and closes where that saturates it deepest or leaves the least gap."""
         has_lv_source = "source_mva" in self.tables["lv"]
         side = self.pick("hv", "lv") if has_lv_source else "hv"
         limb, sign = int(self.rng.integers(3)), self.pick(1, -1)
@@ -160,7 +163,7 @@ class _Draw:
         if is_worst:
             # The first limb's voltage leads phase A's by 30° behind a delta, and the LV side lags by the clock.
             shift = 30 * (self.group[0] == "D") + 30 * int(self.group.lstrip("YNDynd")) * (side == "lv")
-            angle = (120 * limb + 90 * (1 - sign) - shift + self.even(-15, 15)) % 360
+            angle = (120 * limb + 90 * (1 - sign) - shift + self.even(-15, 35)) % 360
         self.tables["energising"] = self.event | {
             "side": side,
             "angle_deg": angle,

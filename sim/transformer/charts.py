@@ -1,5 +1,7 @@
 """Pictures of a transformer's currents, its characteristic, its harmonics and its flags."""
 
+from typing import Any
+
 import numpy as np
 
 from ...model.transformer.design import design_transformer, transformer_table
@@ -27,17 +29,18 @@ _LABELS = {
 
 def replay_charts(result: TransformerReplay) -> list[Chart]:
     marks = {} if result.trip_s is None else {"trip": result.trip_s}
+    over_time: dict[str, Any] = {"marks": marks, "x_range": (float(result.time_s[0]), float(result.time_s[-1]))}
     currents = [
         Series(name, result.time_s, values, COLOURS[place % 3], "line" if place < 3 else "dashed")
         for place, (name, values) in enumerate(zip(CHANNELS[3:], result.currents_pu.T, strict=True))
     ]
     return [
-        Chart("currents", "Currents into the transformer", _TIME, "Over the rated peak", currents, marks=marks),
+        Chart("currents", "Currents into the transformer", _TIME, "Over the rated peak", currents, **over_time),
         _characteristic(result),
         Chart(
-            "harmonics", "Harmonics, while picked up", _TIME, "% of the differential", _harmonics(result), marks=marks
+            "harmonics", "Harmonics, while picked up", _TIME, "% of the differential", _harmonics(result), **over_time
         ),
-        Chart("timeline", "What the relay found", _TIME, "", _bands(result), rows=[*_LABELS.values()], marks=marks),
+        Chart("timeline", "What the relay found", _TIME, "", _bands(result), rows=[*_LABELS.values()], **over_time),
     ]
 
 

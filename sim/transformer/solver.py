@@ -78,7 +78,7 @@ class _Batch:
 
     def _switch(self, now: float) -> None:
         last, before = self.currents
-        closing = self.closes <= now + self.step / 2
+        closing = self.closes <= now
         opening = (self.opens <= now) & (last * (2 * last - before) <= 0) & ~closing
         changed = np.flatnonzero(((closing & ~self.is_closed) | opening).any(axis=1))
         self.is_closed = (self.is_closed | closing) & ~opening

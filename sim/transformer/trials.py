@@ -31,7 +31,9 @@ class Trial:
     def with_keys(self, **keys: object) -> "Trial":
         """Other values under [transformer], for the same counts."""
         table = transformer_table(self.settings)
-        settings = self.settings.model_copy(update={"transformer": table.model_validate(table.model_dump() | keys)})
+        settings = self.settings.model_copy(
+            update={"transformer": table.model_validate(table.model_dump(exclude_none=True) | keys)}
+        )
         return replace(self, settings=settings, design=design_transformer(settings))
 
     def results(self) -> Results:
