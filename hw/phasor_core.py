@@ -1,6 +1,8 @@
 """What the three phasor cores share: their ports, the samples' history, and the output register."""
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, signed
@@ -39,7 +41,9 @@ class PhasorCore(Core):
         bus, index_bits = self.registers, (2 * self.parameters.max_taps - 1).bit_length()
         taps = Ram(m, "taps", signed(self.parameters.tap_bits), 1 << ceil_log2(banks) + index_bits)
         hits = [block.hit(bus, index_bits) for block in self.places.taps[:banks]]
-        bank = [Cat(hits[each] for each in range(banks) if each >> bit & 1).any() for bit in range(ceil_log2(banks))]
+        bank = [
+            reduce(or_, (hit for each, hit in enumerate(hits) if each >> bit & 1)) for bit in range(ceil_log2(banks))
+        ]
         taps.write(Cat(bus.address[:index_bits], bank), bus.data, Cat(hits).any())
         return taps
 

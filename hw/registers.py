@@ -68,7 +68,8 @@ class LogicSettings:
 
     def __init__(self, m: Module, bus: View, parameters: Parameters) -> None:
         self._built, self._watch = parameters.elements, watch_of(bus)
-        self._on = ELEMENTS.storage(m, bus, len(formats.ELEMENTS), audited=False)
+        known = formats.ELEMENTS if "measurements" in self._built else formats.DISTANCE_ELEMENTS
+        self._on = ELEMENTS.storage(m, bus, len(known), audited=False)
         self._stored = {
             name: LOGIC[index].storage(m, bus, bits or parameters.zones, audited=False)
             for index, (name, bits) in enumerate(LOGIC_BITS.items())

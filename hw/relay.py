@@ -123,7 +123,8 @@ class Relay(Instrument):
 
         Ancillary elements hold it until their findings.
         """
-        waiting, last = Signal(), self.findings if self.ancillary else self.decision
+        waiting = Signal()
+        last = self.findings if self.ancillary else self.decision
         if self.extras["received"] is not None:
             m.d.comb += self.logic.received.eq(delayed(m, self.received, ~waiting))
         m.d.sync += waiting.eq(self.enabled & (waiting | fires(self.samples)) & ~fires(last))
