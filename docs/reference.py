@@ -12,12 +12,14 @@ from mho.model.element_settings import Element
 from mho.model.schema import tables
 from mho.model.settings import Settings
 from mho.sim.faults.scenario import Scenario
+from mho.sim.transformer.scenario import TransformerScenario
 from mho.sim.waves.scenario import WaveScenario
 
 SCHEMAS: dict[str, type[BaseModel]] = {
     "settings.md": Settings,
     "simulator.md": Scenario,
     "wave-simulator.md": WaveScenario,
+    "transformer-simulator.md": TransformerScenario,
 }
 PAGES = (*SCHEMAS, "registers.md")
 _MARK = "<!-- generated: make docs -->\n"

@@ -19,6 +19,8 @@ TITLES = {
     "adaptive-quadrilateral": "The adaptive quadrilateral on Cantú's two test systems",
     "tolerated-resistance": "Tolerated fault resistance against source ratio",
     "backup": "Inverse times, directions and the frequency's accuracy",
+    "differential": "The transformer differential on 500 events",
+    "inrush": "Inrush or fault, by a network, the 2nd harmonic and the flux slope",
     "wave-tables": "The travelling-wave element on Vázquez's Tables II and III",
     "wave-limits": "Where the travelling-wave element fails",
     "high-impedance": "The high-impedance fault detector beside two classical methods",

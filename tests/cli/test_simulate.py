@@ -48,3 +48,16 @@ def test_settings_follow_the_scenario_until_they_are_edited(mho):
     assert mho("simulate", "evolving-fault", "--out", "f").err == ""
     assert "does not match" in mho("simulate", "diaz-400kv", "--out", "f").err
     assert Path("f.toml").read_text() == edited
+
+
+def test_a_transformer_and_a_line_replace_each_others_settings_until_they_are_edited(mho):
+    mho("simulate", "ground-fault", "--out", "f")
+    assert mho("simulate", "transformer-fault", "--out", "f").err == ""
+    written = Path("f.toml").read_text()
+    assert 'vector_group = "YNd11"' in written
+    assert "not a transformer's scenario" in mho("simulate", "f.toml", "--out", "g").err
+    assert "leave out --remote-out" in mho("simulate", "transformer-fault", "--out", "g", "--remote-out", "h").err
+    assert mho("simulate", "ground-fault", "--out", "f").err == "" and "[line]" in Path("f.toml").read_text()
+    Path("f.toml").write_text(edited := written + "pickup_percent = 30\n")
+    assert "does not match" in mho("simulate", "transformer-inrush", "--out", "f").err
+    assert Path("f.toml").read_text() == edited

@@ -1,0 +1,78 @@
+"""One transformer, and events on it that are simulated once for all the tests."""
+
+import functools
+from dataclasses import replace
+
+import numpy as np
+
+from mho.sim.transformer.scenario import TransformerScenario
+from mho.sim.transformer.simulation import simulate_transformers
+from mho.sim.transformer.trials import simulated_trials
+
+SYSTEM = {"frequency_hz": 50, "voltage_kv": 132, "current_a": 300}
+PLATE = {"rating_mva": 60, "vector_group": "YNd11", "lv_kv": 33, "lv_ct_a": 1200}
+HV_PEAK_AMPS = 60e6 / (np.sqrt(3) * 132e3) * np.sqrt(2)
+
+
+def scenario(duration_s=0.14, **tables):
+    usual = {
+        "system": SYSTEM,
+        "transformer": PLATE,
+        "record": {"duration_s": duration_s},
+        "hv": {"source_mva": 2000},
+        "lv": {"load_mva": 45},
+    }
+    merged = {name: usual[name] | keys if name in usual else keys for name, keys in tables.items()}
+    return TransformerScenario.model_validate(usual | merged)
+
+
+def fault(side, on, **keys):
+    return {"side": side, "on": on} | keys
+
+
+_WORST = {"residual_flux_pu": [0.9, -0.45, -0.45]}
+_WEAK_CT = {"knee_pu": 8, "remanence_percent": 60}
+FAULTS = {
+    "shorted turns": scenario(fault=[fault("hv", "turns", percent=3, angle_deg=45)]),
+    "a saturated CT": scenario(fault=[fault("lv", "terminals", type="BC", angle_deg=90)], hv_ct=_WEAK_CT),
+    "a close fault": scenario(fault=[fault("hv", "terminals", type="ABC")], hv_ct={"knee_pu": 20}),
+    "energised onto a short": scenario(energising=_WORST, fault=[fault("lv", "terminals", type="BC", time_s=0)]),
+    "energised onto a fault": scenario(energising=_WORST, fault=[fault("lv", "turns", percent=5, time_s=0)]),
+}
+HEALTHY = {
+    "inrush": scenario(0.22, energising=_WORST, hv_ct={"knee_pu": 20, "knee": "rounded"}),
+    "inrush with little 2nd harmonic": scenario(
+        0.22,
+        transformer={"knee_pu": 1.12, "x_over_r": 60},
+        hv={"source_mva": 6000, "voltage_pu": 1.05, "x_over_r": 30},
+        energising={"residual_flux_pu": [0, -0.9, 0.9], "angle_deg": 265},
+    ),
+    "inrush with the VTs beyond the open breaker": scenario(0.22, energising=_WORST, record={"voltage_side": "lv"}),
+    "over-excitation": scenario(0.22, transformer={"knee_pu": 1.12}, overexcitation={"voltage_pu": 1.4, "rise_ms": 5}),
+    "through-fault": scenario(0.26, fault=[fault("lv", "bus", type="ABC", lasts_ms=100)], lv_ct=_WEAK_CT),
+}
+OTHERS = {
+    "ground fault outside": scenario(fault=[fault("hv", "bus")]),
+    "fault that moves in": scenario(
+        0.24, fault=[fault("lv", "bus", type="BC", lasts_ms=40), fault("lv", "terminals", type="BC", time_s=0.1)]
+    ),
+}
+EVENTS = FAULTS | HEALTHY | OTHERS
+
+
+@functools.cache
+def trials():
+    return dict(zip(EVENTS, simulated_trials(list(EVENTS.values())), strict=True))
+
+
+@functools.cache
+def loaded_record():
+    return simulate_transformers([scenario(0.06)])[0]
+
+
+def with_values(record, change):
+    """`change` maps [sample, channel] to the same."""
+    values = change(np.stack([channel.values for channel in record.analog], axis=1))
+    return replace(
+        record, analog=[replace(each, values=new) for each, new in zip(record.analog, values.T, strict=True)]
+    )
