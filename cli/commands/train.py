@@ -84,4 +84,4 @@ train.command(
     "inrush",
     help=f"Train the network that tells a transformer's inrush from an internal fault.\n\n{_FROM} "
     "record,label,start_s. A label is inrush or fault, and start_s is when the event begins.",
-)(network_command("inrush", "[inrush_network]"))
+)(network_command("inrush", "[transformer.inrush_network]"))

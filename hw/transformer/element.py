@@ -16,6 +16,7 @@ from ..neural.network import Network, network_writes
 from ..pipeline import Pipeline
 from ..program import Operand, Program, Word
 from ..register_map import Write
+from .first_cycle import began_backwards, may_hide_a_gap
 from .flux import count_low_slopes, shape_of, slope_is_negative
 from .signals import Signals, measure
 from .through_faults import through_fault
@@ -76,14 +77,16 @@ def _program() -> Program:
 
     is_clear = p.on_delay(p.all(picked, p.no(second, fifth)), words.quarter_cycle)
     is_excited = p.all(fifth, 1 - p.holds(signals.largest - words.most_excitation))
-    has_no_gap = p.all(is_low, counted.is_fresh, words.gapless_trips, p.no(is_excited, network_holds))
+    has_no_gap = p.all(is_low, counted.is_fresh, p.no(is_excited, may_hide_a_gap(p, signals, shape, counted, words)))
+    is_backwards = began_backwards(p, signals, shape, counted, words)
+    is_no_inrush = p.all(p.any(has_no_gap, is_backwards), words.gapless_trips, 1 - network_holds)
     is_sudden = p.all(slope_is_negative(p, signals, words), words.sudden_trips)
     is_huge = p.any(
         p.holds(signals.largest - words.unrestrained), p.holds(signals.peak_difference - words.unrestrained_peak)
     )
     reasons = {
         "percentage_trip": p.all(is_clear, p.no(flux_holds, network_holds)),
-        "flux_trip": p.all(picked, p.any(has_no_gap, is_sudden)),
+        "flux_trip": p.all(picked, p.any(is_no_inrush, is_sudden)),
         "unrestrained_trip": p.on_delay(p.all(is_huge, signals.measuring), words.confirm),
     }
     trips = {name: p.all(reason, 1 - is_forbidden) for name, reason in reasons.items()}

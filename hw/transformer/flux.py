@@ -13,6 +13,7 @@ from .signals import Signals, length, peak
 class Shape:
     size: Word
     forward: Word
+    earlier: Word
     speed: Word
     rise: Word
     bend: Word
@@ -48,6 +49,7 @@ def shape_of(p: Program, signals: Signals, words: SimpleNamespace) -> Shape:
     return Shape(
         size=length(p, signals.difference),
         forward=along(signals.difference),
+        earlier=along([p.sum(now - added) for now, added in zip(signals.difference, signals.added, strict=True)]),
         speed=length(p, first),
         rise=along(first),
         bend=along(second),

@@ -9,6 +9,7 @@ from ..neural.inrush import inrush_inputs, judge_inrush
 from ..neural.network import run_network
 from ..timers import off_delay, on_delay
 from .design import TransformerDesign
+from .first_cycle import began_backwards, may_hide_a_gap
 from .flux import count_low_slopes, shape_of, slope_is_negative
 from .signals import Signals, measure
 from .through_faults import through_fault
@@ -47,13 +48,15 @@ def run_transformer(calc: Arithmetic, samples: NDArray, design: TransformerDesig
 
     is_clear = on_delay(picked & ~second & ~fifth, int(words.quarter_cycle)) & ~flux_holds
     has_no_gap = is_low & counted.is_fresh & ~(fifth & (signals.largest < words.most_excitation))
+    has_no_gap &= ~may_hide_a_gap(signals, shape, counted, words)
+    is_no_inrush = has_no_gap | began_backwards(signals, shape, counted, words)
     is_sudden = slope_is_negative(calc, signals, words) & bool(words.sudden_trips)
     is_huge = (signals.largest >= words.unrestrained) | (
         np.abs(signals.difference).max(axis=1) >= words.unrestrained_peak
     )
     trips = {
         "percentage_trip": is_clear & ~network_holds,
-        "flux_trip": picked & ((has_no_gap & bool(words.gapless_trips) & ~network_holds) | is_sudden),
+        "flux_trip": picked & ((is_no_inrush & bool(words.gapless_trips) & ~network_holds) | is_sudden),
         "unrestrained_trip": on_delay(is_huge & signals.measuring, confirm),
     }
     trips = {name: flags & ~is_forbidden for name, flags in trips.items()}

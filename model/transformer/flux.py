@@ -22,7 +22,8 @@ class Shape:
 
     size: NDArray
     forward: NDArray
-    """Its part in that direction."""
+    earlier: NDArray
+    """Its part in that direction, now and a cycle ago."""
     speed: NDArray
     """The size of its derivative."""
     rise: NDArray
@@ -55,6 +56,7 @@ def shape_of(calc: Arithmetic, signals: Signals, words: TransformerWords) -> Sha
     return Shape(
         size=length(calc, signals.difference),
         forward=along(signals.difference),
+        earlier=along(signals.difference - signals.added),
         speed=length(calc, first),
         rise=along(first),
         bend=along(second),

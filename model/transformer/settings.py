@@ -113,7 +113,7 @@ class Transformer(Nameplate):
     slope2_percent: float = Field(default=60, ge=10, le=150, description="The slope beyond the breakpoint")
     breakpoint_percent: float = Field(default=250, ge=100, le=1000, description="A restraint, of the rated current")
     unrestrained_percent: float = Field(
-        default=800,
+        default=1000,
         ge=200,
         le=4000,
         description="Of the rated current. Set it above the largest inrush: no harmonic or flux holds it back",

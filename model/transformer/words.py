@@ -15,6 +15,10 @@ WHOLE = 1 << SHARE_BITS
 SHARE_TO_FRACTION = 1 << FRACTION_BITS - SHARE_BITS
 MATCHING_BITS = 20
 LONGEST_SPAN = 4
+BACKWARDS_PERCENT, FORWARDS_PERCENT, LULL_PERCENT = 15, 45, 48
+"""Of the differential, for the signs in its first cycle."""
+BALANCED_PERCENT = 93
+"""The smallest voltage, of the largest."""
 
 CHANNELS = ("VA", "VB", "VC", "HV IA", "HV IB", "HV IC", "LV IA", "LV IB", "LV IC")
 READINGS = (

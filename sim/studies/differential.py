@@ -59,10 +59,10 @@ def run(seed: int = SEED, count: int = CASES) -> Outcome:
         measured = f"{false.sum()} of {len(false)} do; {picked[~is_fault].sum()} pick it up."
         return Claim(source, f"{way}: no inrush, over-excitation or through-fault trips.", measured, not false.any())
 
-    in_service = is_fault & (kinds != "energising onto a fault")
-    claims = [secure(OURS, "With voltages"), in_time(OURS, "With voltages", "fault in a live transformer", in_service)]
-    claims += [in_time(_AIM, way, "internal fault, energising onto one included,", is_fault) for way in _WAYS]
-    claims += [secure(_AIM, way) for way in list(_WAYS)[1:]]
+    claims = []
+    for way in _WAYS:
+        source = OURS if way == "With voltages" else _AIM
+        claims += [in_time(source, way, "internal fault, energising onto one included,", is_fault), secure(source, way)]
     grid, smallest = np.arange(0, 2.01, 0.02), _smallest_faults()
     shares = {way: 100 * (cycles[is_fault, None] <= grid).mean(axis=0) for way, cycles in trips.items()}
     chart = curves("operate-time", "Internal faults tripped", "Cycles", "Per cent", grid, shares)

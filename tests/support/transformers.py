@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from mho.sim.studies.inrush import UNSEEN
+from mho.sim.transformer.cases import random_cases
 from mho.sim.transformer.scenario import TransformerScenario
 from mho.sim.transformer.simulation import simulate_transformers
 from mho.sim.transformer.trials import simulated_trials
@@ -76,3 +78,11 @@ def with_values(record, change):
     return replace(
         record, analog=[replace(each, values=new) for each, new in zip(record.analog, values.T, strict=True)]
     )
+
+
+@functools.cache
+def hard_trials():
+    """An energising onto a fault, and then three inrushes, whose CTs saturate in the first cycle."""
+    stiff = random_cases(12, 142, ("inrush", "worst inrush"), (UNSEEN["Stiff"],))
+    chosen = [random_cases(2028, 444)[443], stiff[1], stiff[45], stiff[141]]
+    return simulated_trials([case.scenario for case in chosen])

@@ -9,7 +9,7 @@ from mho.model.transformer.words import FINDINGS
 from mho.sim.compare import compare
 from mho.sim.transformer.replaying import transformer_rtl
 from mho.sim.transformer.trials import simulated_trials
-from support.transformers import FAULTS, HEALTHY, PLATE, SYSTEM, trials
+from support.transformers import FAULTS, HEALTHY, PLATE, SYSTEM, hard_trials, trials
 
 pytestmark = pytest.mark.slow
 
@@ -27,6 +27,10 @@ def test_every_event_is_the_same_in_the_rtl():
         for keys in ways:
             seen |= agreed(trial.counts, trial.with_keys(**keys).design)
     assert seen == set(FINDINGS)
+
+
+def test_so_are_the_signs_in_a_first_cycle():
+    assert ["trip" in agreed(each.counts, each.design) for each in hard_trials()] == [True, False, False, False]
 
 
 @pytest.mark.parametrize("cycle", [16, 48, 64])

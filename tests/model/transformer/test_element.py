@@ -13,7 +13,7 @@ from mho.model.transformer.element import run_transformer
 from mho.model.transformer.words import PER_UNIT
 from mho.sim.faults.scenario import CapacitiveTransformer
 from mho.sim.faults.transformers import through_cvt
-from support.transformers import FAULTS, HEALTHY, HV_PEAK_AMPS, PLATE, SYSTEM, trials
+from support.transformers import FAULTS, HEALTHY, HV_PEAK_AMPS, PLATE, SYSTEM, hard_trials, trials
 
 HARMONICS_ALONE = {"voltage_side": None, "flux_restraint": {"enabled": False}}
 
@@ -51,7 +51,7 @@ def test_a_harmonic_restrains_from_its_setting_but_not_above_the_unrestrained_le
     # These samples have passed no front end, whose loss at the 5th harmonic the relay makes up for.
     below, above = (injected(1, 0, (order, share * factor)) for factor in (0.85, 1.02))
     assert (below["trip"], above["trip"], above[f"{name}_restraint"]) == (True, False, True)
-    assert injected(8.2, 0, (order, 0.3))["unrestrained_trip"] and not injected(7.5, 0, (order, 0.3))["trip"]
+    assert injected(10.2, 0, (order, 0.3))["unrestrained_trip"] and not injected(9.5, 0, (order, 0.3))["trip"]
 
 
 @pytest.mark.parametrize("name", FAULTS)
@@ -72,6 +72,15 @@ def test_the_flux_slope_mends_both_faults_of_the_harmonic_restraint():
     assert (
         trip_cycles(trials()["energised onto a fault"].with_keys(flux_restraint={"overrides_harmonics": False})) > 1.5
     )
+
+
+def test_a_saturated_ct_neither_hides_the_gap_of_inrush_nor_forges_one_in_a_fault():
+    fault, *inrushes = hard_trials()
+    assert fault.results().findings["gap"].any() and 1 < trip_cycles(fault) <= 1.5
+    for inrush in inrushes:
+        assert trip_cycles(inrush) == trip_cycles(inrush.with_keys(voltage_side=None)) == math.inf
+        for start in range(100, 200, 9):
+            assert trip_cycles(replace(inrush, counts=inrush.counts[start:], cycles=inrush.cycles[start:])) == math.inf
 
 
 def test_zero_sequence_from_a_grounded_winding_is_no_differential():
