@@ -58,6 +58,7 @@ def test_a_transformer_and_a_line_replace_each_others_settings_until_they_are_ed
     assert "not a transformer's scenario" in mho("simulate", "f.toml", "--out", "g").err
     assert "leave out --remote-out" in mho("simulate", "transformer-fault", "--out", "g", "--remote-out", "h").err
     assert mho("simulate", "ground-fault", "--out", "f").err == "" and "[line]" in Path("f.toml").read_text()
-    Path("f.toml").write_text(edited := written + "pickup_percent = 30\n")
-    assert "does not match" in mho("simulate", "transformer-inrush", "--out", "f").err
-    assert Path("f.toml").read_text() == edited
+    for group, is_other in (("YNd11", False), ("YNd1", True)):
+        Path("f.toml").write_text(edited := written.replace("YNd11", group) + "pickup_percent = 30\n")
+        assert ("does not match" in mho("simulate", "transformer-fault", "--out", "f").err) == is_other
+        assert Path("f.toml").read_text() == edited
