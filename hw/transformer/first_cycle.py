@@ -1,8 +1,14 @@
-"""Two more signs in a large differential's first cycle. model/transformer/first_cycle.py has the reasons."""
+"""Two more signs in a differential's first cycle. model/transformer/first_cycle.py has the reasons."""
 
 from types import SimpleNamespace
 
-from ...model.transformer.words import BACKWARDS_PERCENT, BALANCED_PERCENT, FORWARDS_PERCENT, LULL_PERCENT
+from ...model.transformer.words import (
+    BACKWARDS_PERCENT,
+    FORWARDS_PERCENT,
+    TAIL_BEND_PERCENT,
+    TAIL_SIZE_PERCENT,
+    TAIL_SPEED_PERCENT,
+)
 from ..program import Program, Word
 from .flux import Count, Shape
 from .signals import Signals
@@ -20,11 +26,15 @@ def began_backwards(p: Program, signals: Signals, shape: Shape, counted: Count, 
 
 
 def may_hide_a_gap(p: Program, signals: Signals, shape: Shape, counted: Count, words: SimpleNamespace) -> Word:
+    is_tail = p.all(
+        p.holds(counted.count - words.cycle + words.confirm),
+        p.holds(TAIL_SIZE_PERCENT * signals.largest - 100 * shape.size),
+        p.holds(TAIL_SPEED_PERCENT * signals.largest - 100 * shape.speed),
+        p.holds(TAIL_BEND_PERCENT * signals.largest - 100 * shape.bend),
+    )
     found = p.all(
         p.holds(counted.count - words.count_needed),
-        p.holds(signals.largest - words.most_excitation),
-        p.off_delay(p.holds(LULL_PERCENT * signals.largest - 100 * shape.swing), words.quarter_cycle),
+        p.off_delay(is_tail, words.quarter_cycle),
         p.holds(100 * shape.earlier - FORWARDS_PERCENT * signals.largest),
-        p.holds(100 * p.smaller(*signals.volts) - BALANCED_PERCENT * p.larger(*signals.volts)),
     )
     return p.latch(found, 1 - counted.has_lasted)

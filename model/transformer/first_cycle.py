@@ -1,10 +1,17 @@
-"""Two more signs in a large differential's first cycle, for when a saturated CT has forged a gap or hidden one."""
+"""Two more signs in a differential's first cycle, for when a saturated CT has forged a gap or hidden one."""
 
 from ..formats import Flags
 from ..timers import latch, off_delay, on_delay, previous
 from .flux import Count, Shape
 from .signals import Signals
-from .words import BACKWARDS_PERCENT, BALANCED_PERCENT, FORWARDS_PERCENT, LULL_PERCENT, TransformerWords
+from .words import (
+    BACKWARDS_PERCENT,
+    FORWARDS_PERCENT,
+    TAIL_BEND_PERCENT,
+    TAIL_SIZE_PERCENT,
+    TAIL_SPEED_PERCENT,
+    TransformerWords,
+)
 
 
 def began_backwards(signals: Signals, shape: Shape, counted: Count, words: TransformerWords) -> Flags:
@@ -16,9 +23,15 @@ def began_backwards(signals: Signals, shape: Shape, counted: Count, words: Trans
 
 
 def may_hide_a_gap(signals: Signals, shape: Shape, counted: Count, words: TransformerWords) -> Flags:
-    """It began as inrush does, had a lull where the gap was due, and left any voltages balanced."""
-    is_due = (counted.count >= words.count_needed) & (signals.largest >= words.most_excitation)
-    had_lull = off_delay(100 * shape.swing <= LULL_PERCENT * signals.largest, int(words.quarter_cycle))
+    """It began as inrush does, and had only a CT's tail where the gap was due.
+
+    An offset fault is small and slow there too, but that is a sinusoid's trough, which curves up. A tail does not.
+    The voltages have no say: inrush from a weak source unbalances them as a fault does, and so does a blown fuse.
+    """
+    is_tail = counted.count >= words.cycle - words.confirm
+    is_tail &= 100 * shape.size <= TAIL_SIZE_PERCENT * signals.largest
+    is_tail &= 100 * shape.speed <= TAIL_SPEED_PERCENT * signals.largest
+    is_tail &= 100 * shape.bend <= TAIL_BEND_PERCENT * signals.largest
+    is_due, had_tail = counted.count >= words.count_needed, off_delay(is_tail, int(words.quarter_cycle))
     is_forwards = 100 * shape.earlier >= FORWARDS_PERCENT * signals.largest
-    is_balanced = 100 * signals.volts.min(axis=1) >= BALANCED_PERCENT * signals.volts.max(axis=1)
-    return latch(is_due & had_lull & is_forwards & is_balanced, ~counted.has_lasted)
+    return latch(is_due & had_tail & is_forwards, ~counted.has_lasted)

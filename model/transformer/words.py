@@ -15,10 +15,10 @@ WHOLE = 1 << SHARE_BITS
 SHARE_TO_FRACTION = 1 << FRACTION_BITS - SHARE_BITS
 MATCHING_BITS = 20
 LONGEST_SPAN = 4
-BACKWARDS_PERCENT, FORWARDS_PERCENT, LULL_PERCENT = 15, 45, 48
-"""Of the differential, for the signs in its first cycle."""
-BALANCED_PERCENT = 93
-"""The smallest voltage, of the largest."""
+BACKWARDS_PERCENT, FORWARDS_PERCENT = 15, 38
+"""Of the differential, for the way that it began."""
+TAIL_SIZE_PERCENT, TAIL_SPEED_PERCENT, TAIL_BEND_PERCENT = 35, 60, 33
+"""Of the differential: the most that a saturated CT leaves in a gap."""
 
 CHANNELS = ("VA", "VB", "VC", "HV IA", "HV IB", "HV IC", "LV IA", "LV IB", "LV IC")
 READINGS = (

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mho.sim.studies.inrush import UNSEEN
-from mho.sim.transformer.cases import random_cases
+from mho.sim.transformer.cases import Fleet, random_cases
 from mho.sim.transformer.scenario import TransformerScenario
 from mho.sim.transformer.simulation import simulate_transformers
 from mho.sim.transformer.trials import simulated_trials
@@ -82,7 +82,16 @@ def with_values(record, change):
 
 @functools.cache
 def hard_trials():
-    """An energising onto a fault, and then three inrushes, whose CTs saturate in the first cycle."""
-    stiff = random_cases(12, 142, ("inrush", "worst inrush"), (UNSEEN["Stiff"],))
-    chosen = [random_cases(2028, 444)[443], stiff[1], stiff[45], stiff[141]]
-    return simulated_trials([case.scenario for case in chosen])
+    """An energising onto a fault, and then inrushes, whose CTs saturate in the first cycle."""
+    kinds, weak_cts = ("inrush", "worst inrush"), Fleet(ct_knee_pu=(3, 10), remanence_percent=(0, 80))
+    stiff, more = random_cases(12, 142, kinds, (UNSEEN["Stiff"],)), random_cases(42, 1598, kinds, (UNSEEN["Stiff"],))
+    chosen = {
+        "onto a fault": random_cases(2028, 444)[443],
+        **{f"no gap, {index}": stiff[index] for index in (1, 45, 141)},
+        "a start that is barely forwards": more[655],
+        "a quick tail": more[1289],
+        "unbalanced voltages": more[1597],
+        "a weak source": random_cases(53, 104, kinds, (weak_cts,))[103],
+        "under 2 pu": random_cases(44, 232, kinds, (weak_cts,))[231],
+    }
+    return dict(zip(chosen, simulated_trials([case.scenario for case in chosen.values()]), strict=True))

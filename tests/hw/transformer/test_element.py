@@ -30,7 +30,8 @@ def test_every_event_is_the_same_in_the_rtl():
 
 
 def test_so_are_the_signs_in_a_first_cycle():
-    assert ["trip" in agreed(each.counts, each.design) for each in hard_trials()] == [True, False, False, False]
+    tripped = [name for name, each in hard_trials().items() if "trip" in agreed(each.counts, each.design)]
+    assert tripped == ["onto a fault"]
 
 
 @pytest.mark.parametrize("cycle", [16, 48, 64])

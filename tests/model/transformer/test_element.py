@@ -75,7 +75,7 @@ def test_the_flux_slope_mends_both_faults_of_the_harmonic_restraint():
 
 
 def test_a_saturated_ct_neither_hides_the_gap_of_inrush_nor_forges_one_in_a_fault():
-    fault, *inrushes = hard_trials()
+    fault, *inrushes = hard_trials().values()
     assert fault.results().findings["gap"].any() and 1 < trip_cycles(fault) <= 1.5
     for inrush in inrushes:
         assert trip_cycles(inrush) == trip_cycles(inrush.with_keys(voltage_side=None)) == math.inf
@@ -117,6 +117,14 @@ def test_no_fault_of_the_voltage_transformers_trips_it(name):
     for place, damage in enumerate([*fuses, *wirings, through_a_cvt]):
         counts = np.hstack([damage(trial.counts[:, :3]).astype(np.int64), trial.counts[:, 3:]])
         assert trip_cycles(replace(trial, counts=counts)) == math.inf, place
+
+
+def test_a_blown_fuse_does_not_trip_an_inrush_whose_gap_is_hidden():
+    _, *inrushes = hard_trials().values()
+    for inrush in inrushes:
+        for phases in (1, 2, 3):
+            counts = np.hstack([blown(phases, 0)(inrush.counts[:, :3]), inrush.counts[:, 3:]])
+            assert trip_cycles(replace(inrush, counts=counts)) == math.inf
 
 
 def test_neither_noise_nor_a_cable_nor_a_late_start_hides_the_gap():
