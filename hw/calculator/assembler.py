@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from ..register_map import BANK_WORDS, Block
+from ..register_map import BANK_SETTING_BITS, BANK_WORDS, Block
 from .schedule import Operation, schedule
 from .steps import (
     LINE_BITS,
@@ -44,7 +44,10 @@ class Assembler:
         self._past_words = self._next_state = 0
 
     def setting(self, block: Block, name: str) -> Word:
-        return Word(setting=(block.base - BANK_WORDS + list(block.names).index(f"{name}_low")) // 2)
+        place = (block.base - BANK_WORDS + list(block.names).index(f"{name}_low")) // 2
+        if not 0 <= place < 1 << BANK_SETTING_BITS:
+            raise ValueError(f"{name} is outside the calculator's {1 << BANK_SETTING_BITS} settings")
+        return Word(setting=place)
 
     def sum(self, total: Operand, shift: int = 0) -> Word:
         """Over 2^shift, rounded down and saturated."""

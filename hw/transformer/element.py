@@ -66,19 +66,23 @@ def _program() -> Program:
     counted = count_low_slopes(p, signals, shape, words)
 
     second = p.holds(signals.second - words.second * SHARE_TO_FRACTION)
+    is_small = 1 - p.holds(signals.largest - words.most_excitation)
+    is_unknown = p.all(is_small, 1 - p.holds(p.smaller(*signals.volts) - words.healthy_voltage))
     is_high = p.holds(p.larger(*signals.volts) - words.overvoltage)
-    fifth = p.holds(signals.fifth - p.choose(is_high, words.overvoltage_fifth, words.fifth) * SHARE_TO_FRACTION)
+    most_fifth = p.choose(is_high, words.overvoltage_fifth, p.choose(is_unknown, words.no_voltage_fifth, words.fifth))
+    fifth = p.holds(signals.fifth - most_fifth * SHARE_TO_FRACTION)
     is_low = p.holds(counted.count - words.count_needed)
-    flux_holds = p.all(1 - is_low, words.flux_restrains)
+    is_pure = p.all(picked, 1 - p.holds(2 * signals.second - words.second * SHARE_TO_FRACTION))
+    flux_holds = p.all(p.no(is_low, p.on_delay(is_pure, words.longest_hold)), words.flux_restrains)
 
     score = inrush.inrush_score(p, shape, signals.largest)
     is_inrush = inrush.judge_inrush(p, score, counted.has_lasted, words)
     network_holds = p.all(p.any(is_inrush, 1 - counted.has_lasted), words.network_restrains)
 
     is_clear = p.on_delay(p.all(picked, p.no(second, fifth)), words.quarter_cycle)
-    is_excited = p.all(fifth, 1 - p.holds(signals.largest - words.most_excitation))
+    is_excited = p.all(fifth, is_small)
     has_no_gap = p.all(is_low, counted.is_fresh, p.no(is_excited, may_hide_a_gap(p, signals, shape, counted, words)))
-    is_backwards = began_backwards(p, signals, shape, counted, words)
+    is_backwards = began_backwards(p, signals, shape, counted, is_through, words)
     is_no_inrush = p.all(p.any(has_no_gap, is_backwards), words.gapless_trips, 1 - network_holds)
     is_sudden = p.all(slope_is_negative(p, signals, words), words.sudden_trips)
     is_huge = p.any(

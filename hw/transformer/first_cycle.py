@@ -14,15 +14,17 @@ from .flux import Count, Shape
 from .signals import Signals
 
 
-def began_backwards(p: Program, signals: Signals, shape: Shape, counted: Count, words: SimpleNamespace) -> Word:
+def began_backwards(
+    p: Program, signals: Signals, shape: Shape, counted: Count, is_through: Word, words: SimpleNamespace
+) -> Word:
+    is_same_event = p.all(counted.has_lasted, 1 - is_through, p.holds(signals.largest - words.most_excitation))
     found = p.all(
-        counted.has_lasted,
+        is_same_event,
         1 - p.previous(counted.has_lasted),
         p.on_delay(signals.measuring, words.count_most),
         p.holds(-100 * shape.earlier - BACKWARDS_PERCENT * signals.largest),
-        p.holds(signals.largest - words.most_excitation),
     )
-    return p.latch(found, 1 - counted.has_lasted)
+    return p.latch(found, 1 - is_same_event)
 
 
 def may_hide_a_gap(p: Program, signals: Signals, shape: Shape, counted: Count, words: SimpleNamespace) -> Word:

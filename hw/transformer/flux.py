@@ -62,9 +62,10 @@ def count_low_slopes(p: Program, signals: Signals, shape: Shape, words: SimpleNa
     stirs = p.holds(signals.peak_difference - words.stirring - mismatch)
     is_active = p.off_delay(p.all(stirs, signals.measuring), words.cycle)
     last_noise = p.state()
-    noise = p.choose(is_active, last_noise.value, p.cycle_ago(p.cycle_sum(signals.peak_added * signals.measuring)))
+    unrepeated = p.cycle_ago(p.cycle_sum(signals.peak_added * signals.measuring))
+    noise = p.choose(is_active, last_noise.value, unrepeated)
     p.keep(last_noise, noise)
-    plain_gap, due_gap, later_gap = _gaps(p, signals, shape, mismatch, noise, words)
+    plain_gap, due_gap, later_gap = _gaps(p, signals, shape, mismatch, p.smaller(noise, unrepeated), words)
 
     is_large = p.holds(signals.largest - words.pickup)
     last_count, was_stale = p.state(), p.state()
@@ -110,6 +111,7 @@ def slope_is_negative(p: Program, signals: Signals, words: SimpleNamespace) -> W
         p.holds(p.smaller(*signals.volts) - words.healthy_voltage),
         p.holds(signals.through - words.least_load),
         1 - p.holds(signals.largest - words.pickup),
+        1 - p.holds(p.cycle_ago(signals.peak_difference) - words.pickup),
     )
     is_armed = p.off_delay(p.on_delay(was_sound, words.cycle), words.half_cycle)
     fluxes = [p.cycle_sum(voltage) for voltage in signals.voltage]

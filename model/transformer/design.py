@@ -86,6 +86,7 @@ def design_transformer(settings: MeterSettings, *, with_weights: bool = True) ->
         "second": table.second_harmonic_percent / 100,
         "fifth": table.fifth_harmonic_percent / 100,
         "overvoltage_fifth": table.fifth_harmonic_percent / 400,
+        "no_voltage_fifth": min(table.no_voltage_fifth_percent, table.fifth_harmonic_percent) / 100,
         "through_share": 0.25,
         "internal_share": 0.8,
         "per_radian": cycle / (2 * math.pi * span),
@@ -111,6 +112,7 @@ def design_transformer(settings: MeterSettings, *, with_weights: bool = True) ->
         "count_down": 1,
         "count_needed": 1.125,
         "count_most": 1.625,
+        "longest_hold": 10,
     }
     switches = {
         "flux_restrains": flux.enabled,

@@ -37,19 +37,25 @@ def run_transformer(calc: Arithmetic, samples: NDArray, design: TransformerDesig
     counted = count_low_slopes(calc, signals, shape, words)
 
     second = signals.second >= words.second * SHARE_TO_FRACTION
+    # Deep over-excitation has less 5th harmonic, and only sound voltages can rule it out.
+    is_small = signals.largest < words.most_excitation
+    is_unknown = is_small & (signals.volts.min(axis=1) < words.healthy_voltage)
     is_high = signals.volts.max(axis=1) >= words.overvoltage
-    fifth = signals.fifth >= np.where(is_high, words.overvoltage_fifth, words.fifth) * SHARE_TO_FRACTION
+    most_fifth = np.select([is_high, is_unknown], [words.overvoltage_fifth, words.no_voltage_fifth], words.fifth)
+    fifth = signals.fifth >= most_fifth * SHARE_TO_FRACTION
     is_low = counted.count >= words.count_needed
-    flux_holds = ~is_low & bool(words.flux_restrains)
+    # Noise can forge gaps in a small fault for as long as it lasts, but no inrush stays so near a sinusoid.
+    is_sinusoid = on_delay(picked & (2 * signals.second < words.second * SHARE_TO_FRACTION), int(words.longest_hold))
+    flux_holds = ~is_low & ~is_sinusoid & bool(words.flux_restrains)
 
     score = run_network(calc, design.weights, *inrush_inputs(calc, shape, signals.largest))[:, 0]
     is_inrush = judge_inrush(score, counted.has_lasted, words)
     network_holds = (is_inrush | ~counted.has_lasted) & bool(words.network_restrains)
 
     is_clear = on_delay(picked & ~second & ~fifth, int(words.quarter_cycle)) & ~flux_holds
-    has_no_gap = is_low & counted.is_fresh & ~(fifth & (signals.largest < words.most_excitation))
+    has_no_gap = is_low & counted.is_fresh & ~(fifth & is_small)
     has_no_gap &= ~may_hide_a_gap(signals, shape, counted, words)
-    is_no_inrush = has_no_gap | began_backwards(signals, shape, counted, words)
+    is_no_inrush = has_no_gap | began_backwards(signals, shape, counted, is_through, words)
     is_sudden = slope_is_negative(calc, signals, words) & bool(words.sudden_trips)
     is_huge = (signals.largest >= words.unrestrained) | (
         np.abs(signals.difference).max(axis=1) >= words.unrestrained_peak

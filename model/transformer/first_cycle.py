@@ -14,12 +14,16 @@ from .words import (
 )
 
 
-def began_backwards(signals: Signals, shape: Shape, counted: Count, words: TransformerWords) -> Flags:
+def began_backwards(
+    signals: Signals, shape: Shape, counted: Count, is_through: Flags, words: TransformerWords
+) -> Flags:
     """A fault. Residual flux saturates a core to one side only, so inrush never starts against its own offset."""
     was_watched = on_delay(signals.measuring, int(words.count_most))
     is_due = counted.has_lasted & ~previous(counted.has_lasted) & was_watched
     is_backwards = -100 * shape.earlier >= BACKWARDS_PERCENT * signals.largest
-    return latch(is_due & is_backwards & (signals.largest >= words.most_excitation), ~counted.has_lasted)
+    # A CT's error in a through-fault can begin so, and the inrush that follows its clearing must not inherit that.
+    is_same_event = counted.has_lasted & ~is_through & (signals.largest >= words.most_excitation)
+    return latch(is_due & is_backwards & is_same_event, ~is_same_event)
 
 
 def may_hide_a_gap(signals: Signals, shape: Shape, counted: Count, words: TransformerWords) -> Flags:

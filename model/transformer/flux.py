@@ -72,6 +72,8 @@ def count_low_slopes(calc: Arithmetic, signals: Signals, shape: Shape, words: Tr
     # The noise is what did not repeat, in the last cycle but one before the current began.
     unrepeated = cycle_ago(cycle_sum(np.abs(signals.added).max(axis=1) * signals.measuring, cycle), cycle)
     noise = unrepeated[np.maximum.accumulate(np.arange(len(stirs)) * ~is_active)]
+    # If less has been seen since, that was another disturbance.
+    noise = np.minimum(noise, unrepeated)
     plain_gap, due_gap, later_gap = _gaps(calc, signals, shape, mismatch, noise, words)
 
     is_large = signals.largest >= words.pickup
@@ -124,6 +126,8 @@ def slope_is_negative(calc: Arithmetic, signals: Signals, words: TransformerWord
     cycle, added = int(words.cycle), signals.added
     was_sound = (signals.volts.min(axis=1) >= words.healthy_voltage) & (signals.through >= words.least_load)
     was_sound &= signals.measuring & (signals.largest < words.pickup)
+    # Inrush too slight to pick up still drives its CTs towards saturation, and their error then comes suddenly.
+    was_sound &= cycle_ago(np.abs(signals.difference).max(axis=1), cycle) < words.pickup
     is_armed = off_delay(on_delay(was_sound, cycle), int(words.half_cycle))
     flux = cycle_sum(signals.voltage, cycle)
     is_negative = (added * (flux + calc.sum(added * words.stiffest_source, SHARE_BITS))).sum(axis=1) < 0

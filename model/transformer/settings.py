@@ -121,7 +121,15 @@ class Transformer(Nameplate):
     second_harmonic_percent: float = Field(
         default=15, ge=5, le=100, description="Of the differential's fundamental. More than this restrains"
     )
-    fifth_harmonic_percent: float = Field(default=25, ge=5, le=100, description="Likewise")
+    fifth_harmonic_percent: float = Field(
+        default=25, ge=5, le=100, description="Likewise. Above 1.1 times the rated voltage, a quarter of this restrains"
+    )
+    no_voltage_fifth_percent: float = Field(
+        default=10,
+        ge=5,
+        le=100,
+        description="The 5th harmonic that restrains under 2 pu, when the voltages are absent or low",
+    )
     channels: TransformerChannels = TransformerChannels()
     flux_restraint: FluxRestraint = FluxRestraint()
     inrush_network: InrushNetwork = InrushNetwork(enabled=False)

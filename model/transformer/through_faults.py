@@ -22,8 +22,13 @@ def through_fault(signals: Signals, words: TransformerWords) -> tuple[Flags, Fla
     begins = (step >= words.through_step) & (current >= words.through_start) & is_balanced
     begins = on_delay(begins & signals.measuring, int(words.confirm))
     goes_on = (current >= words.through_level) & (current * words.through_share >= difference * WHOLE)
-    is_seen = latch(begins, ~off_delay(begins | goes_on, int(words.through_hold)))
+    is_large, hold = signals.largest >= words.most_excitation, int(words.through_hold)
+    is_seen = latch(begins, ~off_delay(begins | goes_on, 2 * hold))
     # A saturated CT still passes a part of each cycle, so only a fault inside makes nearly everything differential.
     everything = 2 * np.maximum(signals.restraint.max(axis=1), signals.zero_sequence)
-    has_moved_in = on_delay(signals.largest * WHOLE >= everything * words.internal_share, int(words.internal_wait))
-    return is_seen, is_seen & ~has_moved_in
+    has_moved_in = on_delay(
+        is_large & (signals.largest * WHOLE >= everything * words.internal_share), int(words.internal_wait)
+    )
+    # Once the fault is cleared, though, that CT may pass none of the load for many cycles, so a small one waits longer.
+    is_over = is_large & ~off_delay(begins | goes_on, hold)
+    return is_seen, is_seen & ~has_moved_in & ~is_over

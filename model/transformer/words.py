@@ -69,8 +69,9 @@ class TransformerWords:
     overvoltage: float = 0
     overvoltage_fifth: float = 0
     """The share of 5th harmonic that restrains above `overvoltage`."""
+    no_voltage_fifth: float = 0
     most_excitation: float = 0
-    """A larger differential is not over-excitation."""
+    """A larger differential is neither over-excitation nor load."""
 
     through_step: float = 0
     through_start: float = 0
@@ -102,6 +103,8 @@ class TransformerWords:
     count_down: float = 0
     count_needed: float = 0
     count_most: float = 0
+    longest_hold: float = 0
+    """How long gaps may hold back a differential that has next to no 2nd harmonic."""
     healthy_voltage: float = 0
     least_load: float = 0
     sudden: float = 0

@@ -89,6 +89,8 @@ def test_a_program_that_cannot_run_is_refused():
         p.sum(sum([x] * 8))
     with pytest.raises(TypeError, match="choose"):
         bool(p.holds(x))
+    with pytest.raises(ValueError, match="outside the calculator's 256 settings"):
+        p.settings(register_map.Block(0x05FE, "", register_map.DIRECTION.names))
     p.state()
     with pytest.raises(ValueError, match="keep"):
         p.code()

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mho.sim.studies.inrush import UNSEEN
+from mho.sim.transformer import cases
 from mho.sim.transformer.cases import Fleet, random_cases
 from mho.sim.transformer.scenario import TransformerScenario
 from mho.sim.transformer.simulation import simulate_transformers
@@ -78,6 +79,35 @@ def with_values(record, change):
     return replace(
         record, analog=[replace(each, values=new) for each, new in zip(record.analog, values.T, strict=True)]
     )
+
+
+@functools.cache
+def noisy_trial():
+    """A small fault, in enough noise to look like a gap at each zero."""
+    turns = [fault("hv", "turns", percent=1.5)]
+    return simulated_trials([scenario(0.34, fault=turns, noise={"percent": 5, "seed": 1})])[0].with_keys(
+        voltage_side=None
+    )
+
+
+@functools.cache
+def lingering_trials():
+    """Healthy events that outlast their restraint, or have little of the harmonic that should give it."""
+
+    def drawn(kinds, seed, index, duration_s, fleet=UNSEEN["Stiff"]):
+        chosen = random_cases(seed, index + 1, kinds, (fleet,))[index].scenario
+        return chosen.model_copy(update={"record": chosen.record.model_copy(update={"duration_s": duration_s})})
+
+    every, through, excited = cases.FAULTS + cases.HEALTHY, ("through-fault",), ("over-excitation",)
+    chosen = {
+        "a CT's error that began backwards": drawn(every, 2031, 303, 0.24, Fleet()),
+        "a CT that passes no load": drawn(through, 73, 2060, 0.24, Fleet()),
+        "a CT that passes no load for ten cycles": drawn(cases.HEALTHY, 82, 1927, 0.6),
+        "slight inrush that saturates a CT late": drawn(through, 74, 229, 0.3),
+        "over-excitation with an offset": drawn(excited, 72, 523, 0.14),
+        "deep over-excitation": drawn(excited, 72, 33, 0.14),
+    }
+    return dict(zip(chosen, simulated_trials(list(chosen.values())), strict=True))
 
 
 @functools.cache

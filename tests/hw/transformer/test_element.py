@@ -9,7 +9,7 @@ from mho.model.transformer.words import FINDINGS
 from mho.sim.compare import compare
 from mho.sim.transformer.replaying import transformer_rtl
 from mho.sim.transformer.trials import simulated_trials
-from support.transformers import FAULTS, HEALTHY, PLATE, SYSTEM, hard_trials, trials
+from support.transformers import FAULTS, HEALTHY, PLATE, SYSTEM, hard_trials, lingering_trials, noisy_trial, trials
 
 pytestmark = pytest.mark.slow
 
@@ -32,6 +32,16 @@ def test_every_event_is_the_same_in_the_rtl():
 def test_so_are_the_signs_in_a_first_cycle():
     tripped = [name for name, each in hard_trials().items() if "trip" in agreed(each.counts, each.design)]
     assert tripped == ["onto a fault"]
+
+
+def test_so_is_what_lingers_after_a_healthy_event():
+    for trial in lingering_trials().values():
+        for each in (trial, trial.with_keys(voltage_side=None)):
+            assert "trip" not in agreed(each.counts, each.design)
+
+
+def test_so_is_the_end_of_a_long_restraint():
+    assert "percentage_trip" in agreed(noisy_trial().counts, noisy_trial().design)
 
 
 @pytest.mark.parametrize("cycle", [16, 48, 64])

@@ -13,7 +13,20 @@ from mho.model.transformer.element import run_transformer
 from mho.model.transformer.words import PER_UNIT
 from mho.sim.faults.scenario import CapacitiveTransformer
 from mho.sim.faults.transformers import through_cvt
-from support.transformers import FAULTS, HEALTHY, HV_PEAK_AMPS, PLATE, SYSTEM, hard_trials, trials
+from mho.sim.transformer.trials import simulated_trials
+from support.transformers import (
+    FAULTS,
+    HEALTHY,
+    HV_PEAK_AMPS,
+    PLATE,
+    SYSTEM,
+    fault,
+    hard_trials,
+    lingering_trials,
+    noisy_trial,
+    scenario,
+    trials,
+)
 
 HARMONICS_ALONE = {"voltage_side": None, "flux_restraint": {"enabled": False}}
 
@@ -46,10 +59,12 @@ def test_it_picks_up_on_its_characteristic(restraint, limit):
         assert found["pickup_b"] == (share > 1)
 
 
-@pytest.mark.parametrize(("order", "name", "share"), [(2, "second", 0.15), (5, "fifth", 0.25)])
-def test_a_harmonic_restrains_from_its_setting_but_not_above_the_unrestrained_level(order, name, share):
+@pytest.mark.parametrize(
+    ("order", "name", "size", "share"), [(2, "second", 1, 0.15), (5, "fifth", 3, 0.25), (5, "fifth", 1, 0.1)]
+)
+def test_a_harmonic_restrains_from_its_setting_but_not_above_the_unrestrained_level(order, name, size, share):
     # These samples have passed no front end, whose loss at the 5th harmonic the relay makes up for.
-    below, above = (injected(1, 0, (order, share * factor)) for factor in (0.85, 1.02))
+    below, above = (injected(size, 0, (order, share * factor)) for factor in (0.85, 1.02))
     assert (below["trip"], above["trip"], above[f"{name}_restraint"]) == (True, False, True)
     assert injected(10.2, 0, (order, 0.3))["unrestrained_trip"] and not injected(9.5, 0, (order, 0.3))["trip"]
 
@@ -75,8 +90,8 @@ def test_the_flux_slope_mends_both_faults_of_the_harmonic_restraint():
 
 
 def test_a_saturated_ct_neither_hides_the_gap_of_inrush_nor_forges_one_in_a_fault():
-    fault, *inrushes = hard_trials().values()
-    assert fault.results().findings["gap"].any() and 1 < trip_cycles(fault) <= 1.5
+    faulty, *inrushes = hard_trials().values()
+    assert faulty.results().findings["gap"].any() and 1 < trip_cycles(faulty) <= 1.5
     for inrush in inrushes:
         assert trip_cycles(inrush) == trip_cycles(inrush.with_keys(voltage_side=None)) == math.inf
         for start in range(100, 200, 9):
@@ -95,6 +110,31 @@ def test_a_through_fault_is_known_before_its_ct_saturates_and_a_fault_that_moves
     assert trial.first(found["through_fault"]) < min(trial.first(found["pickup_a"]), 0.25)
     moving = trials()["fault that moves in"]
     assert moving.first(moving.results().findings["through_fault"]) < 0.5 and 2 < trip_cycles(moving) < 5
+
+
+def test_neither_a_through_faults_aftermath_nor_deep_over_excitation_trips_it():
+    for name, trial in lingering_trials().items():
+        assert trip_cycles(trial) == trip_cycles(trial.with_keys(voltage_side=None)) == math.inf, name
+
+
+@pytest.mark.parametrize(("percent", "earliest", "latest"), [(2, 20, 24), (30, 2, 14)])
+def test_turns_that_a_through_fault_shorts_are_tripped_in_the_end(percent, earliest, latest):
+    faults = [fault("lv", "bus", type="BC", lasts_ms=40), fault("hv", "turns", percent=percent, time_s=0.1)]
+    (trial,) = simulated_trials([scenario(0.56, fault=faults)])
+    assert earliest < trip_cycles(trial) < latest
+
+
+def test_gaps_that_noise_forges_hold_a_fault_back_for_ten_cycles_at_most():
+    trial = noisy_trial()
+    found = trial.results().findings
+    assert found["gap"][trial.cycles > 9].any() and trip_cycles(trial) < trial.first(found["pickup_a"]) + 12
+
+
+def test_a_disturbance_just_before_a_fault_is_not_taken_for_noise():
+    faults = [fault("lv", "bus", type="BC", lasts_ms=40), fault("hv", "turns", percent=3, time_s=0.1)]
+    (trial,) = simulated_trials([scenario(0.36, fault=faults)])
+    found, is_settled = trial.results().findings, trial.cycles > 10
+    assert found["pickup_a"][is_settled].all() and not found["gap"][is_settled].any()
 
 
 def blown(phases, at):
