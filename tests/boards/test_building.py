@@ -91,6 +91,12 @@ def test_every_ancillary_element_meets_timing_on_an_ecp5(tmp_path):
     )
 
 
+def test_the_transformer_differential_meets_timing_on_an_ecp5(mho):
+    said = mho("build", "--board", "ulx3s", "--design", "transformer", "--json").json
+    assert said["fmax_mhz"] >= said["clock_mhz"] == 100 and said["resources"]["dsp"]["used"] == 6
+    assert ECP5_PREAMBLE in Path(said["bitstream"]).read_bytes()[:200]
+
+
 def test_the_wave_element_meets_timing_on_an_ecp5(mho):
     said = mho("build", "--board", "ulx3s", "--design", "wave", "--json").json
     assert said["fmax_mhz"] >= said["clock_mhz"] == 100 and said["latency_cycles"] < 100
