@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
 
-.PHONY: demo test test-slow lint bench docs lock
+.PHONY: demo test test-slow test-boards lint bench docs lock
 
 demo: .venv/installed
 	$(BIN)/mho demo
@@ -12,7 +12,10 @@ test: .venv/installed-dev
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 8 --dist worksteal -m "not slow"
 
 test-slow: .venv/installed-dev
-	$(BIN)/pytest --quiet --numprocesses 2 --dist worksteal -m slow
+	$(BIN)/pytest --quiet --numprocesses 2 --dist worksteal -m "slow and not second_board"
+
+test-boards: .venv/installed-dev
+	$(BIN)/pytest --quiet --numprocesses 2 -m second_board
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

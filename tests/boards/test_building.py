@@ -48,7 +48,11 @@ def test_a_timing_miss_fails_and_gives_no_bitstream(mho, monkeypatch):
 
 @pytest.mark.parametrize(
     ("board", "multipliers", "spram", "preamble"),
-    [("icebreaker", 8, 4, ICE40_PREAMBLE), ("upduino", 8, 4, ICE40_PREAMBLE), ("orangecrab", 9, 0, ECP5_PREAMBLE)],
+    [
+        ("icebreaker", 8, 4, ICE40_PREAMBLE),
+        pytest.param("upduino", 8, 4, ICE40_PREAMBLE, marks=pytest.mark.second_board),
+        pytest.param("orangecrab", 9, 0, ECP5_PREAMBLE, marks=pytest.mark.second_board),
+    ],
     ids=["icebreaker", "upduino", "orangecrab"],
 )
 def test_the_device_fits_with_its_settings(mho, board, multipliers, spram, preamble):
