@@ -57,9 +57,7 @@ def run_transformer(calc: Arithmetic, samples: NDArray, design: TransformerDesig
     has_no_gap &= ~may_hide_a_gap(signals, shape, counted, words)
     is_no_inrush = has_no_gap | began_backwards(signals, shape, counted, is_through, words)
     is_sudden = slope_is_negative(calc, signals, words) & bool(words.sudden_trips)
-    is_huge = (signals.largest >= words.unrestrained) | (
-        np.abs(signals.difference).max(axis=1) >= words.unrestrained_peak
-    )
+    is_huge = (signals.largest >= words.unrestrained) | (signals.peak_difference >= words.unrestrained_peak)
     trips = {
         "percentage_trip": is_clear & ~network_holds,
         "flux_trip": picked & ((is_no_inrush & bool(words.gapless_trips) & ~network_holds) | is_sudden),

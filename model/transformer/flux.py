@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..calculation import FRACTION_BITS, Arithmetic, cycle_ago, cycle_sum
 from ..formats import Flags
 from ..timers import off_delay, on_delay, previous
-from .signals import Signals, length
+from .signals import Signals, length, peak
 from .words import SHARE_BITS, UNIT_BITS, WHOLE, TransformerWords
 
 
@@ -67,10 +67,10 @@ def shape_of(calc: Arithmetic, signals: Signals, words: TransformerWords) -> Sha
 def count_low_slopes(calc: Arithmetic, signals: Signals, shape: Shape, words: TransformerWords) -> Count:
     """Up for each sample of low slope, and far down for each in a gap."""
     cycle, mismatch = int(words.cycle), calc.sum(signals.through * words.mismatch, SHARE_BITS)
-    stirs = np.abs(signals.difference).max(axis=1) >= words.stirring + mismatch
+    stirs = signals.peak_difference >= words.stirring + mismatch
     is_active = off_delay(stirs & signals.measuring, cycle)
     # The noise is what did not repeat, in the last cycle but one before the current began.
-    unrepeated = cycle_ago(cycle_sum(np.abs(signals.added).max(axis=1) * signals.measuring, cycle), cycle)
+    unrepeated = cycle_ago(cycle_sum(signals.peak_added * signals.measuring, cycle), cycle)
     noise = unrepeated[np.maximum.accumulate(np.arange(len(stirs)) * ~is_active)]
     # If less has been seen since, that was another disturbance.
     noise = np.minimum(noise, unrepeated)
@@ -127,14 +127,13 @@ def slope_is_negative(calc: Arithmetic, signals: Signals, words: TransformerWord
     was_sound = (signals.volts.min(axis=1) >= words.healthy_voltage) & (signals.through >= words.least_load)
     was_sound &= signals.measuring & (signals.largest < words.pickup)
     # Inrush too slight to pick up still drives its CTs towards saturation, and their error then comes suddenly.
-    was_sound &= cycle_ago(np.abs(signals.difference).max(axis=1), cycle) < words.pickup
+    was_sound &= cycle_ago(signals.peak_difference, cycle) < words.pickup
     is_armed = off_delay(on_delay(was_sound, cycle), int(words.half_cycle))
     flux = cycle_sum(signals.voltage, cycle)
     is_negative = (added * (flux + calc.sum(added * words.stiffest_source, SHARE_BITS))).sum(axis=1) < 0
-    peak = np.abs(added).max(axis=1)
     # A fuse that blows moves the flux more than the current could, behind any source.
-    is_unexplained = np.abs(flux).max(axis=1) * WHOLE > np.maximum(peak, words.sudden) * words.weakest_source
+    is_unexplained = peak(flux) * WHOLE > np.maximum(signals.peak_added, words.sudden) * words.weakest_source
     # Over-excitation shows in the voltage's size, however the VTs are wired.
     has_risen = signals.voltage_size * WHOLE > cycle_ago(signals.voltage_size, cycle) * words.risen
     is_armed &= ~off_delay(is_unexplained | has_risen, cycle)
-    return off_delay(is_armed & on_delay(is_negative & (peak >= words.sudden), int(words.span)), cycle)
+    return off_delay(is_armed & on_delay(is_negative & (signals.peak_added >= words.sudden), int(words.span)), cycle)

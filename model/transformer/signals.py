@@ -20,8 +20,10 @@ class Signals:
     voltage: NDArray
     difference: NDArray
     """Samples, on the HV side's phases, with no zero sequence."""
+    peak_difference: NDArray
     added: NDArray
-    """What they have gained since a cycle ago."""
+    """What the difference has gained since a cycle ago."""
+    peak_added: NDArray
     voltage_size: NDArray
     """The length of the three voltage samples."""
     differential: NDArray
@@ -44,6 +46,11 @@ def length(calc: Arithmetic, values: NDArray) -> NDArray:
     return calc.root((values * values).reshape(len(values), -1).sum(axis=1))
 
 
+def peak(values: NDArray) -> NDArray:
+    """The size of each sample's largest column."""
+    return np.abs(values).max(axis=1)
+
+
 def measure(calc: Arithmetic, samples: NDArray, words: TransformerWords, filters: FirDesign) -> Signals:
     def held(values: NDArray) -> NDArray:
         return np.clip(values, -LARGEST_SIGNAL, LARGEST_SIGNAL)
@@ -64,13 +71,16 @@ def measure(calc: Arithmetic, samples: NDArray, words: TransformerWords, filters
     difference, high, low = held(hv + lv), phasors(hv), phasors(lv)
     differential, high, low = (calc.magnitude(each) for each in (high + low, high, low))
     total = length(calc, differential)
+    added = difference - cycle_ago(difference, int(words.cycle))
     return Signals(
         measuring=np.arange(len(samples)) >= words.settle,
         currents=scaled[:, 3:],
         voltage=voltage,
         voltage_size=length(calc, voltage),
         difference=difference,
-        added=difference - cycle_ago(difference, int(words.cycle)),
+        peak_difference=peak(difference),
+        added=added,
+        peak_added=peak(added),
         differential=differential,
         restraint=calc.sum(high + low, 1),
         largest=differential.max(axis=1),

@@ -1,22 +1,17 @@
 """Tells a fault outside the zone by its first samples, which pass through before any CT can saturate."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..calculation import cycle_ago
 from ..formats import Flags
 from ..timers import latch, off_delay, on_delay
-from .signals import Signals
+from .signals import Signals, peak
 from .words import WHOLE, TransformerWords
 
 
 def through_fault(signals: Signals, words: TransformerWords) -> tuple[Flags, Flags]:
     """Whether one has been seen lately, and whether it still forbids a trip."""
-
-    def peak(samples: NDArray) -> NDArray:
-        return np.abs(samples).max(axis=1)
-
-    current, difference = peak(signals.currents), peak(signals.difference)
+    current, difference = peak(signals.currents), signals.peak_difference
     step = peak(signals.currents - cycle_ago(signals.currents, int(words.cycle)))
     is_balanced = np.minimum(step, current) * words.through_share >= np.maximum(difference, signals.largest) * WHOLE
     begins = (step >= words.through_step) & (current >= words.through_start) & is_balanced
